@@ -2,11 +2,12 @@ using System.Diagnostics;
 using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
+using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
 using ControlMesh.Gateway.Api.Hosting;
 using ControlMesh.Gateway.Api.Past;
 using ControlMesh.Gateway.Hosting;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.MeshFile;
 using Microsoft.Extensions.DependencyInjection;
 using static System.FormattableString;
 

@@ -2,9 +2,10 @@ using System.Diagnostics;
 using System.Net;
 using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
+using ControlMesh.Actors.Simulation;
 using ControlMesh.Gateway.Api.Hosting;
 using ControlMesh.Gateway.Hosting;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.MeshFile;
 using Microsoft.Extensions.DependencyInjection;
 using static System.FormattableString;
 

@@ -1,10 +1,10 @@
 using System.Diagnostics;
-using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Gateway.History;
-using ControlMesh.Gateway.History.Format;
-using ControlMesh.Gateway.History.Writing;
-using ControlMesh.Gateway.Replay;
+using ControlMesh.Actors.Simulation;
+using ControlMesh.History;
+using ControlMesh.History.Format;
+using ControlMesh.History.Replay;
+using ControlMesh.History.Writing;
 using static System.FormattableString;
 
 namespace ControlMesh.Loops;

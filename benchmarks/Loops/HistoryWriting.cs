@@ -1,11 +1,11 @@
 using System.Diagnostics;
-using ControlMesh.Actors.Definitions;
 using ControlMesh.Actors.Hosting;
+using ControlMesh.Actors.Loops;
 using ControlMesh.Actors.Recording;
+using ControlMesh.Actors.Simulation;
 using ControlMesh.Actors.Time;
-using ControlMesh.Gateway.History;
-using ControlMesh.Gateway.Hosting;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.History;
+using ControlMesh.MeshFile;
 using static System.FormattableString;
 
 namespace ControlMesh.Loops;

@@ -1,11 +1,11 @@
 using System.Text.Json.Nodes;
-using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
+using ControlMesh.Actors.Simulation;
 using ControlMesh.Cli;
-using ControlMesh.Cli.Compare;
 using ControlMesh.Controllers.Lq;
 using ControlMesh.Controllers.Mpc;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.MeshFile;
+using ControlMesh.Workbench.Compare;
 
 namespace ControlMesh.Loops;
 

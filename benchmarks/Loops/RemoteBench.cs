@@ -2,10 +2,10 @@ using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 using ControlMesh.Actors.Cluster;
+using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Gateway.Cluster;
 using ControlMesh.Gateway.Hosting;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.MeshFile;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace ControlMesh.Loops;
@@ -13,7 +13,7 @@ namespace ControlMesh.Loops;
 /// <summary>An edge in this process and a real compute process, on loopback.</summary>
 internal sealed class RemoteBench(EdgeNode edge, Process compute) : IAsyncDisposable
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(60);
 
     public EdgeNode Edge => edge;
 
@@ -62,7 +62,7 @@ internal sealed class RemoteBench(EdgeNode edge, Process compute) : IAsyncDispos
     public async Task<bool> SettleAsync()
     {
         var loops = edge.Mesh.Loops.Where(loop => loop.Name.StartsWith("remote", StringComparison.Ordinal)).ToList();
-        for (var waited = Stopwatch.StartNew(); waited.Elapsed < Patience; await Task.Delay(100))
+        for (var waited = Stopwatch.StartNew(); waited.Elapsed < Timeout; await Task.Delay(100))
         {
             if (loops.TrueForAll(loop => loop.Latest?.ServingAnswer?.Node is not null))
             {

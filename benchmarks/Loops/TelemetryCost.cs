@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
+using ControlMesh.Actors.Simulation;
 using ControlMesh.Actors.Telemetry;
 using ControlMesh.Actors.Time;
 using ControlMesh.Gateway.Telemetry;

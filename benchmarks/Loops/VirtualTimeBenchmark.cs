@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Gateway.MeshFile;
-using ControlMesh.Gateway.Results;
+using ControlMesh.History.Results;
+using ControlMesh.MeshFile;
 
 namespace ControlMesh.Loops;
 

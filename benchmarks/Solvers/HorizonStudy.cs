@@ -11,7 +11,7 @@ internal static class HorizonStudy
 {
     private const int Samples = 40;
     private const double MoveWeight = 0.1;
-    private const double MostMove = 0.25;
+    private const double MaxMove = 0.25;
 
     private static readonly MatrixBuilder<double> Build = Matrix<double>.Build;
     private static readonly Matrix<double> F = Build.DenseOfArray(new[,] { { 0.95, 0 }, { 0.05, 0.96 } });
@@ -38,7 +38,7 @@ internal static class HorizonStudy
             var q = forced.TransposeThisAndMultiply((free * state).MapIndexed((i, level) => level - setPoint[i % 2]))
                 .MapIndexed((i, value) => i < 2 ? value - (MoveWeight * input[i]) : value);
             double[] Bounds(double sign) =>
-                [.. Enumerable.Repeat(sign, n), .. Enumerable.Range(0, n).Select(i => (sign * MostMove) + (i < 2 ? input[i] : 0))];
+                [.. Enumerable.Repeat(sign, n), .. Enumerable.Range(0, n).Select(i => (sign * MaxMove) + (i < 2 ? input[i] : 0))];
             var step = steps[k] = new Step([.. q], Bounds(-1), Bounds(1), new double[n]);
             if (solver.Solve(step.Q, step.L, step.U, step.X).Status is not QpStatus.Optimal and var status)
             {

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using ControlMesh.Controllers.Mpc;
-using ControlMesh.Gateway.MeshFile;
-using ControlMesh.Gateway.Results;
+using ControlMesh.History.Results;
+using ControlMesh.MeshFile;
 using Spectre.Console;
 
 namespace ControlMesh.Cli;

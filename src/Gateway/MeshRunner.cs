@@ -1,8 +1,10 @@
 using System.Text.Json.Nodes;
+using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
 using ControlMesh.Gateway.Hosting;
 using ControlMesh.Gateway.MeshFile;
-using ControlMesh.Gateway.Results;
+using ControlMesh.History.Results;
+using ControlMesh.MeshFile;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace ControlMesh.Gateway;

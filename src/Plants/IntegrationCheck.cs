@@ -11,7 +11,7 @@ internal static class IntegrationCheck
     private const int Squarings = 8;
 
     /// <summary>How much further than the true motion a fixed step may carry a deviation over those samples.</summary>
-    private const double MostExcessGrowth = 1e6;
+    private const double MaxExcessGrowth = 1e6;
 
     /// <summary>A state that moves by less than this share of its size in one sample is at rest.</summary>
     private const double Rest = 1e-9;
@@ -34,7 +34,7 @@ internal static class IntegrationCheck
         if (process.Integration != Integration.Accurate)
         {
             var accurate = LinearModel.Of(process.Model.Sample(process.Period, process.Point), process.Point);
-            var allowed = MostExcessGrowth * Math.Max(1, Growth(accurate.A.ToArray(), next.Length));
+            var allowed = MaxExcessGrowth * Math.Max(1, Growth(accurate.A.ToArray(), next.Length));
             if (double.IsFinite(allowed) && !(Growth(a, next.Length) <= allowed))
             {
                 throw new SetupException(

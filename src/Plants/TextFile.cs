@@ -7,20 +7,20 @@ internal static class TextFile
 {
     private static readonly Encoding Windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
-    /// <exception cref="SetupException">The file cannot be read, or is larger than <paramref name="mostBytes"/>.</exception>
-    public static string Read(string path, int mostBytes)
+    /// <exception cref="SetupException">The file cannot be read, or is larger than <paramref name="maxBytes"/>.</exception>
+    public static string Read(string path, int maxBytes)
     {
         try
         {
             // Read in pieces, because a pipe or a device states no length.
             using var file = File.OpenRead(path);
-            using var bytes = new MemoryStream(file.CanSeek ? (int)Math.Min(file.Length, mostBytes) : 0);
+            using var bytes = new MemoryStream(file.CanSeek ? (int)Math.Min(file.Length, maxBytes) : 0);
             var piece = new byte[1 << 16];
             for (int count; (count = file.Read(piece)) > 0;)
             {
-                if (bytes.Length + count > mostBytes)
+                if (bytes.Length + count > maxBytes)
                 {
-                    throw new SetupException($"The file is larger than the limit of {mostBytes >> 20} MB.", "Check that it is the right file, or split it.", path);
+                    throw new SetupException($"The file is larger than the limit of {maxBytes >> 20} MB.", "Check that it is the right file, or split it.", path);
                 }
 
                 bytes.Write(piece, 0, count);

@@ -11,7 +11,7 @@ namespace ControlMesh.EndToEnd.Tests;
 /// <summary>The real controlmesh command, as a process of its own.</summary>
 internal sealed class ControlMeshProcess : IDisposable
 {
-    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+    public static readonly TimeSpan Timeout = TimeSpan.FromSeconds(60);
 
     private readonly Process _process;
     private readonly StringBuilder _output = new();
@@ -69,7 +69,7 @@ internal sealed class ControlMeshProcess : IDisposable
         var waited = Stopwatch.StartNew();
         while (!await condition())
         {
-            Assert.True(waited.Elapsed < Patience, $"Gave up waiting for {what}.\n{Output}\n{Error}");
+            Assert.True(waited.Elapsed < Timeout, $"Gave up waiting for {what}.\n{Output}\n{Error}");
             await Task.Delay(25);
         }
     }
@@ -77,7 +77,7 @@ internal sealed class ControlMeshProcess : IDisposable
     /// <returns>Its exit status.</returns>
     public async Task<int> ExitAsync()
     {
-        await _process.WaitForExitAsync().WaitAsync(Patience);
+        await _process.WaitForExitAsync().WaitAsync(Timeout);
         return _process.ExitCode;
     }
 

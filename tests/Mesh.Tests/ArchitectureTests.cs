@@ -4,10 +4,14 @@ namespace ControlMesh.Mesh.Tests;
 
 public class ArchitectureTests
 {
-    private static readonly string[] Layers = ["Numerics", "Plants", "Controllers", "Actors", "Gateway", "Cli"];
+    private static readonly string[] Layers =
+    [
+        "Numerics", "Plants", "Controllers", "Field", "Supervision", "Actors",
+        "MeshFile", "History", "Workbench", "Gateway", "Cli",
+    ];
 
     [Fact]
-    public void The_source_is_the_six_layers() =>
+    public void The_source_is_the_layers() =>
         Assert.Equal(Layers.Order(), Directory.GetFiles(Repository.PathOf("src"), "*.csproj", SearchOption.AllDirectories).Select(Path.GetFileNameWithoutExtension).Order());
 
     [Fact]
@@ -24,10 +28,10 @@ public class ArchitectureTests
     }
 
     [Fact]
-    public void The_three_libraries_know_nothing_of_akka()
+    public void The_libraries_and_the_loop_core_know_nothing_of_akka()
     {
         Assert.Contains(References("Actors", "PackageReference"), name => name.StartsWith("Akka", StringComparison.Ordinal));
-        Assert.DoesNotContain(Layers[..3].SelectMany(layer => References(layer, "PackageReference")), name => name.StartsWith("Akka", StringComparison.Ordinal));
+        Assert.DoesNotContain(Layers[..5].SelectMany(layer => References(layer, "PackageReference")), name => name.StartsWith("Akka", StringComparison.Ordinal));
     }
 
     private static IEnumerable<string> References(string layer, string kind) =>

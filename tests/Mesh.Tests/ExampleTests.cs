@@ -1,5 +1,6 @@
-using ControlMesh.Actors.Supervising;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.MeshFile;
+using ControlMesh.Supervision;
+using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Mesh.Tests;
 
@@ -23,7 +24,7 @@ public class ExampleTests
         var run = Meshes.Simulate(MeshReader.Load(Repository.PathOf("examples/studies/coupled-tanks.yaml"))).FindAll(record => record.Loop.Name == "from-empty");
 
         Assert.Equal(["domain", "in-range"], run.Reasons());
-        Assert.Equal(("pid", "scpc"), (run[0].Server, run[^1].Server));
+        Assert.Equal(("pid", "scpc"), (run[0].ControlSource, run[^1].ControlSource));
         Assert.Equal(30, run[^1].TrueOutputs![0], 0.01);
     }
 
@@ -33,6 +34,6 @@ public class ExampleTests
         var run = Meshes.Simulate(MeshReader.Load(Repository.PathOf("examples/lab.yaml")));
 
         Assert.Equal(["deadline", "promoted"], run.Where(record => record.Loop.Name == "heater-1").Reasons()[..2]);
-        Assert.All(run.GroupBy(record => record.Loop.Name), loop => Assert.Equal(loop.Last().Loop.Design.Rungs[0].Name, loop.Last().Server));
+        Assert.All(run.GroupBy(record => record.Loop.Name), loop => Assert.Equal(loop.Last().Loop.Design.Rungs[0].Name, loop.Last().ControlSource));
     }
 }

@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.MeshFile;
 
 namespace ControlMesh.Mesh.Tests;
 

@@ -1,8 +1,9 @@
 using System.Text.Json.Nodes;
-using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
+using ControlMesh.Actors.Simulation;
 using ControlMesh.Cli;
 using ControlMesh.Gateway.MeshFile;
+using ControlMesh.MeshFile;
 
 namespace ControlMesh.Mesh.Tests;
 
@@ -20,22 +21,22 @@ internal static class Meshes
     }
 
     /// <summary>Who served, as runs such as "mpc×40 pid×23 mpc×7".</summary>
-    public static string Servers(this IEnumerable<SampleRecord> records)
+    public static string ControlSources(this IEnumerable<SampleRecord> records)
     {
-        var runs = new List<(string Server, int Count)>();
+        var runs = new List<(string ControlSource, int Count)>();
         foreach (var record in records)
         {
-            if (runs.Count > 0 && runs[^1].Server == record.Server)
+            if (runs.Count > 0 && runs[^1].ControlSource == record.ControlSource)
             {
-                runs[^1] = (record.Server, runs[^1].Count + 1);
+                runs[^1] = (record.ControlSource, runs[^1].Count + 1);
             }
             else
             {
-                runs.Add((record.Server, 1));
+                runs.Add((record.ControlSource, 1));
             }
         }
 
-        return string.Join(' ', runs.Select(run => $"{run.Server}×{run.Count}"));
+        return string.Join(' ', runs.Select(run => $"{run.ControlSource}×{run.Count}"));
     }
 
     public static string[] Reasons(this IEnumerable<SampleRecord> records) => [.. records.Select(record => record.Switch?.Reason.Code).OfType<string>()];

@@ -14,7 +14,7 @@ internal sealed record Reply(int Status, string Text, string? MediaType, HttpRes
 /// <summary>Calls a node's HTTP API as curl would, and keeps its cookies.</summary>
 internal sealed class ApiClient(string url, string? token = null, HttpMessageHandler? handler = null) : IDisposable
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(60);
 
     public HttpClient Http { get; } = new(handler ?? new SocketsHttpHandler { UseProxy = false })
     {
@@ -64,7 +64,7 @@ internal sealed class ApiClient(string url, string? token = null, HttpMessageHan
                 return reply.Json;
             }
 
-            Assert.True(waited.Elapsed < Patience, $"Gave up waiting on {path}: {reply.Text}");
+            Assert.True(waited.Elapsed < Timeout, $"Gave up waiting on {path}: {reply.Text}");
         }
     }
 

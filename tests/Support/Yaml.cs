@@ -1,4 +1,4 @@
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.MeshFile;
 using ControlMesh.Plants.Settings;
 
 namespace ControlMesh.Tests;

@@ -7,7 +7,7 @@ using ControlMesh.Actors.Cluster.Wire;
 namespace ControlMesh.Actors.Cluster;
 
 /// <summary>Puts together Akka's membership, the nodes' greetings and this edge's placement.</summary>
-internal sealed class ClusterView(ClusterLink link, Courier courier) : IClusterView
+internal sealed class ClusterView(ClusterLink link, EdgeRpc courier) : IClusterView
 {
     public string Name { get; } = link.Options.Address.ToString();
 
@@ -43,8 +43,8 @@ internal sealed class ClusterView(ClusterLink link, Courier courier) : IClusterV
     public Task<byte[]> AskAsync(string edge, byte[] request, CancellationToken cancellation) =>
         link.Membership is { } membership && NodeAddress.TryParse(edge) is { } address
         && membership.State.Members.Any(member => NodeAddress.Of(member.Address) == address && member.HasRole(ClusterNode.Edge))
-            ? Courier.AskAsync(
-                membership.System.ActorSelection(address.PathOf(CourierActor.Name, membership.SelfAddress)), edge, request, cancellation)
+            ? EdgeRpc.AskAsync(
+                membership.System.ActorSelection(address.PathOf(EdgeRpcActor.Name, membership.SelfAddress)), edge, request, cancellation)
             : Task.FromException<byte[]>(new IOException($"{edge} is not an edge of this cluster now."));
 
     private ClusterNode Describe(Member member, bool isReachable)

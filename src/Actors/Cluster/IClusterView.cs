@@ -4,7 +4,7 @@ namespace ControlMesh.Actors.Cluster;
 internal interface IClusterView
 {
     /// <summary>The largest request or reply between edges.</summary>
-    const int MostBytes = 16 << 20;
+    const int MaxBytes = 16 << 20;
 
     /// <summary>This node's name: its cluster address, as HOST:PORT.</summary>
     string Name { get; }

@@ -1,4 +1,4 @@
-using ControlMesh.Plants.Rigs;
+using ControlMesh.Field;
 
 namespace ControlMesh.Actors.Faults;
 

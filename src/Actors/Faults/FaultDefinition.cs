@@ -1,5 +1,5 @@
-using ControlMesh.Actors.Definitions;
 using ControlMesh.Plants.Settings;
+using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Actors.Faults;
 

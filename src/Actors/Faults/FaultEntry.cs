@@ -1,6 +1,6 @@
-using ControlMesh.Actors.Definitions;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Settings;
+using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Actors.Faults;
 

@@ -1,5 +1,5 @@
-using ControlMesh.Actors.Definitions;
 using ControlMesh.Plants;
+using ControlMesh.Supervision.Design;
 using static System.FormattableString;
 
 namespace ControlMesh.Actors.Faults;

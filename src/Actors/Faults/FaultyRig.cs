@@ -1,6 +1,6 @@
-using ControlMesh.Actors.Definitions;
-using ControlMesh.Actors.Sensing;
-using ControlMesh.Plants.Rigs;
+using ControlMesh.Actors.Simulation;
+using ControlMesh.Field;
+using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Actors.Faults;
 

@@ -1,4 +1,5 @@
-using ControlMesh.Actors.Definitions;
+using ControlMesh.Actors.Loops;
+using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Actors.Faults;
 

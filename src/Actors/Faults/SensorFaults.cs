@@ -1,6 +1,6 @@
-using ControlMesh.Actors.Sensing;
+using ControlMesh.Actors.Simulation;
+using ControlMesh.Field;
 using ControlMesh.Plants;
-using ControlMesh.Plants.Rigs;
 
 namespace ControlMesh.Actors.Faults;
 

@@ -1,4 +1,4 @@
-using ControlMesh.Actors.Supervising;
+using ControlMesh.Supervision.Modes;
 
 namespace ControlMesh.Actors.Hosting;
 

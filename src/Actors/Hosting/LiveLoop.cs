@@ -1,17 +1,16 @@
 using Akka.Actor;
-using ControlMesh.Actors.Definitions;
 using ControlMesh.Actors.Faults;
 using ControlMesh.Actors.Loops;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Actors.Supervising;
 using ControlMesh.Actors.Time;
+using ControlMesh.Supervision.Modes;
 
 namespace ControlMesh.Actors.Hosting;
 
 /// <summary>A running loop as any thread may see and command it. It stays the same object when the loop is retuned.</summary>
 internal sealed class LiveLoop(Lane lane, ISampleSink sink, IOperatorStateStore? store) : ISampleSink
 {
-    public const int MostFaults = 100;
+    public const int MaxFaults = 100;
 
     private static readonly TimeSpan CommandTimeout = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan WatchTime = TimeSpan.FromSeconds(10);
@@ -54,10 +53,10 @@ internal sealed class LiveLoop(Lane lane, ISampleSink sink, IOperatorStateStore?
     /// <summary>The time of the next sample, which is when a fault injected now begins.</summary>
     public Task<TimeSpan> GetNextSampleTimeAsync() => OnLaneAsync(loop => loop.Design.TimeOf(loop.Clock.Next));
 
-    /// <summary>Adds a fault, unless the loop has <see cref="MostFaults"/> already.</summary>
+    /// <summary>Adds a fault, unless the loop has <see cref="MaxFaults"/> already.</summary>
     public Task<bool> InjectAsync(FaultDefinition fault) => OnLaneAsync(loop =>
     {
-        var hasRoom = loop.Faults.Planned.Count < loop.Definition.Faults.Count + MostFaults;
+        var hasRoom = loop.Faults.Planned.Count < loop.Definition.Faults.Count + MaxFaults;
         if (hasRoom)
         {
             loop.Faults.Add(fault);

@@ -1,13 +1,13 @@
 using System.Collections.Immutable;
 using Akka.Actor;
-using ControlMesh.Actors.Definitions;
 using ControlMesh.Actors.Loops;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Actors.Sensing;
+using ControlMesh.Actors.Simulation;
 using ControlMesh.Actors.Solving;
 using ControlMesh.Actors.Time;
 using ControlMesh.Controllers;
-using ControlMesh.Plants.Rigs;
+using ControlMesh.Field;
+using ControlMesh.Supervision;
 
 namespace ControlMesh.Actors.Hosting;
 
@@ -23,7 +23,7 @@ internal sealed record MeshConnections(
 /// <summary>A node's loops, running in real time. Readers may call it from any thread; changes are made one at a time.</summary>
 internal sealed class LiveMesh(MeshClock clock) : IAsyncDisposable
 {
-    private const int MostLanes = 16;
+    private const int MaxLanes = 16;
 
     /// <summary>A loop that is added to a running node has this long to be built and to connect.</summary>
     private static readonly TimeSpan StartLead = TimeSpan.FromMilliseconds(100);
@@ -54,7 +54,7 @@ internal sealed class LiveMesh(MeshClock clock) : IAsyncDisposable
     {
         (_connections, _duration) = (connections, duration);
 
-        for (var i = 0; i < Math.Min(Environment.ProcessorCount, MostLanes); i++)
+        for (var i = 0; i < Math.Min(Environment.ProcessorCount, MaxLanes); i++)
         {
             var lane = new RealTimeLane(clock, _solvers);
             _lanes[lane] = _actors.StartLane(lane);
@@ -65,8 +65,8 @@ internal sealed class LiveMesh(MeshClock clock) : IAsyncDisposable
         List<LiveLoop> built = [.. loops.Select((loop, i) => Build(loop, lanes[i % lanes.Length], firstSample: 0))];
         await Task.WhenAll(built.Select(loop => loop.OnLaneAsync(Spawn))).ConfigureAwait(false);
         await Task.WhenAll(built.Select(loop => loop.OnLaneAsync(_ => true))).ConfigureAwait(false);
-        Rehearsal.Drill(loops, connections.Sink);
-        await Rehearsal.ConnectAsync(built.Select(loop => loop.Context)).ConfigureAwait(false);
+        WarmUp.Drill(loops, connections.Sink);
+        await WarmUp.ConnectAsync(built.Select(loop => loop.Context)).ConfigureAwait(false);
 
         // What was built lives for the whole run. Collected now, it is not copied by the first samples' collections.
         GC.Collect();
@@ -96,7 +96,7 @@ internal sealed class LiveMesh(MeshClock clock) : IAsyncDisposable
     /// </summary>
     public Task PutAsync(params IReadOnlyList<LoopDefinition> definitions) => ChangeAsync(async () =>
     {
-        Rehearsal.Run(definitions);
+        WarmUp.Run(definitions);
         var goingOn = definitions.ToLookup(definition => Find(definition.Name)?.Definition.Design.CanHandOverTo(definition.Design) == true);
         await Task.WhenAll(goingOn[true].Select(RetuneAsync)).ConfigureAwait(false);
         await RetireAsync([.. goingOn[false].Select(definition => Find(definition.Name)).OfType<LiveLoop>()]).ConfigureAwait(false);
@@ -156,7 +156,7 @@ internal sealed class LiveMesh(MeshClock clock) : IAsyncDisposable
         var loop = new LiveLoop(lane, _connections.Sink, _connections.Store);
         var start = new LoopStart { FirstSample = firstSample, ObserveOnly = ObserveOnly, State = _connections.Store?.Load(definition.Name) };
         IRig rig = definition.Design.Rig?.Open(ObserveOnly) ?? new SimulatedRig(definition, firstSample);
-        loop.Context = Wire(loop, definition, start, rig, Rehearsal.BuildControllers(definition.Design));
+        loop.Context = Wire(loop, definition, start, rig, WarmUp.BuildControllers(definition.Design));
         return loop;
     }
 
@@ -165,7 +165,7 @@ internal sealed class LiveMesh(MeshClock clock) : IAsyncDisposable
 
     private Task RetuneAsync(LoopDefinition definition)
     {
-        var (loop, controllers) = (Find(definition.Name)!, Rehearsal.BuildControllers(definition.Design));
+        var (loop, controllers) = (Find(definition.Name)!, WarmUp.BuildControllers(definition.Design));
         return loop.UntilAsync((old, done) => old.Clock.WhenIdle(old.Design.Period, () =>
         {
             HandOver(loop, old, definition, controllers);

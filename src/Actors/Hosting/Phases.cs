@@ -1,4 +1,4 @@
-using ControlMesh.Actors.Definitions;
+using ControlMesh.Actors.Loops;
 
 namespace ControlMesh.Actors.Hosting;
 

@@ -1,10 +1,6 @@
 using Akka.Actor;
-using ControlMesh.Actors.Actuating;
-using ControlMesh.Actors.Definitions;
-using ControlMesh.Actors.Estimating;
-using ControlMesh.Actors.Sensing;
 using ControlMesh.Actors.Solving;
-using ControlMesh.Actors.Supervising;
+using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Actors.Loops;
 

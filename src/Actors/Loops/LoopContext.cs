@@ -1,15 +1,15 @@
 using Akka.Actor;
-using ControlMesh.Actors.Actuating;
-using ControlMesh.Actors.Definitions;
-using ControlMesh.Actors.Estimating;
 using ControlMesh.Actors.Faults;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Actors.Sensing;
+using ControlMesh.Actors.Simulation;
 using ControlMesh.Actors.Solving;
-using ControlMesh.Actors.Supervising;
 using ControlMesh.Actors.Time;
 using ControlMesh.Controllers;
-using ControlMesh.Plants.Rigs;
+using ControlMesh.Field;
+using ControlMesh.Supervision;
+using ControlMesh.Supervision.Design;
+using ControlMesh.Supervision.Estimating;
+using ControlMesh.Supervision.Writing;
 
 namespace ControlMesh.Actors.Loops;
 

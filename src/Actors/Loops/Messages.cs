@@ -1,8 +1,8 @@
-using ControlMesh.Actors.Actuating;
-using ControlMesh.Actors.Estimating;
-using ControlMesh.Actors.Supervising;
 using ControlMesh.Actors.Time;
-using ControlMesh.Plants.Rigs;
+using ControlMesh.Field;
+using ControlMesh.Supervision;
+using ControlMesh.Supervision.Estimating;
+using ControlMesh.Supervision.Writing;
 
 namespace ControlMesh.Actors.Loops;
 

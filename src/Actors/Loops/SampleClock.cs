@@ -1,4 +1,5 @@
 using Akka.Actor;
+using ControlMesh.Supervision;
 
 namespace ControlMesh.Actors.Loops;
 
@@ -69,7 +70,7 @@ internal sealed class SampleClock
             if (_loop.Design.Process.Inputs.Any(input => input.Safe is not null))
             {
                 var now = _loop.Lane.Now;
-                Begin(new SampleWindow(_next, now, now + PartingDeadline, now + PartingLength, IsParting: true));
+                Begin(new SampleWindow(_next, now, now + PartingDeadline, now + PartingLength, IsShutdown: true));
             }
 
             _loop.Lane.At(_loop.Lane.Now + Poll, () => WhenIdle(PartingLength, stopped));

@@ -10,7 +10,7 @@ internal interface ISampleSink
     void OnSample(SampleRecord record);
 
     /// <summary>Runs the code of <see cref="OnSample"/> on a made-up sample and keeps nothing, so that sample 0 does not wait for the compiler.</summary>
-    void Rehearse(SampleRecord record)
+    void WarmUp(SampleRecord record)
     {
     }
 }
@@ -26,5 +26,5 @@ internal sealed class SampleSinks(params ISampleSink[] sinks) : ISampleSink
         }
     }
 
-    public void Rehearse(SampleRecord record) => Array.ForEach(sinks, sink => sink.Rehearse(record));
+    public void WarmUp(SampleRecord record) => Array.ForEach(sinks, sink => sink.WarmUp(record));
 }

@@ -1,12 +1,13 @@
-using ControlMesh.Actors.Actuating;
-using ControlMesh.Actors.Definitions;
-using ControlMesh.Actors.Estimating;
 using ControlMesh.Actors.Faults;
 using ControlMesh.Actors.Loops;
-using ControlMesh.Actors.Supervising;
 using ControlMesh.Controllers.Estimation;
+using ControlMesh.Field;
 using ControlMesh.Plants;
-using ControlMesh.Plants.Rigs;
+using ControlMesh.Supervision;
+using ControlMesh.Supervision.Estimating;
+using ControlMesh.Supervision.Modes;
+using ControlMesh.Supervision.Rungs;
+using ControlMesh.Supervision.Writing;
 
 namespace ControlMesh.Actors.Recording;
 
@@ -116,11 +117,11 @@ internal sealed class SampleRecord(LoopDefinition loop, long incarnation, Sample
     /// <summary>The actual mode.</summary>
     public Mode Mode => Actuation!.Decision.Mode;
 
-    /// <summary>The rung that served, or one of the <see cref="Servers"/>.</summary>
-    public string Server => Actuation!.Decision.Server;
+    /// <summary>The rung that served, or one of the <see cref="ControlSources"/>.</summary>
+    public string ControlSource => Actuation!.Decision.ControlSource;
 
     /// <summary>The answer of the rung that served, if one did.</summary>
-    public RungAnswer? ServingAnswer => loop.Design.RungNamed(Server) is >= 0 and var rung ? Rungs?[rung].Answer : null;
+    public RungAnswer? ServingAnswer => loop.Design.RungNamed(ControlSource) is >= 0 and var rung ? Rungs?[rung].Answer : null;
 
     /// <summary>The loop's own estimator's estimate, if there is one.</summary>
     public Estimate? Estimate => Situation is { HasStarted: true } ? Situation.Beliefs[0]?.Estimate : null;
@@ -131,10 +132,10 @@ internal sealed class SampleRecord(LoopDefinition loop, long incarnation, Sample
     /// <summary>Whether there was a write, and it came after the period had ended.</summary>
     public bool IsLate => Actuation!.Write is not null && Written >= window.End;
 
-    /// <summary>The change of server on this sample, if any.</summary>
-    public ServerSwitch? Switch => Before!.Server == Server
+    /// <summary>The change of control source on this sample, if any.</summary>
+    public SourceSwitch? Switch => Before!.ControlSource == ControlSource
         ? null
-        : new ServerSwitch(Time, Before.Server, Server, Actuation!.Decision.Reason ?? new Reason("resumed", $"{Server} takes up control."));
+        : new SourceSwitch(Time, Before.ControlSource, ControlSource, Actuation!.Decision.Reason ?? new Reason("resumed", $"{ControlSource} takes up control."));
 
     /// <summary>An input as applied, or NaN while the loop does not know it.</summary>
     public double Input(int input) => Before!.Certainty == Certainty.Unknown ? double.NaN : After!.History[0, input];
@@ -147,4 +148,4 @@ internal sealed class SampleRecord(LoopDefinition loop, long incarnation, Sample
 }
 
 /// <summary>A change in who serves a loop.</summary>
-internal sealed record ServerSwitch(TimeSpan Time, string From, string To, Reason Reason);
+internal sealed record SourceSwitch(TimeSpan Time, string From, string To, Reason Reason);

@@ -1,6 +1,7 @@
 using ControlMesh.Actors.Faults;
 using ControlMesh.Actors.Loops;
-using ControlMesh.Actors.Supervising;
+using ControlMesh.Supervision;
+using ControlMesh.Supervision.Modes;
 
 namespace ControlMesh.Actors.Recording;
 

@@ -1,9 +1,9 @@
 using Akka.Actor;
 using ControlMesh.Actors.Loops;
-using ControlMesh.Actors.Supervising;
 using ControlMesh.Actors.Time;
 using ControlMesh.Controllers;
 using ControlMesh.Numerics;
+using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Actors.Solving;
 
@@ -14,7 +14,7 @@ namespace ControlMesh.Actors.Solving;
 internal sealed class ControllerActor(ControllerDesign design, Lane lane, IController? prebuilt) : UntypedActor
 {
     /// <summary>A thread cannot be killed. With this many lost to one rung, it gets no more until one returns.</summary>
-    private const int MostLostThreads = 3;
+    private const int MaxLostThreads = 3;
 
     /// <summary>The share of the time left that a solver may use. The rest is for its answer's way back.</summary>
     private const double BudgetShare = 0.8;
@@ -63,7 +63,7 @@ internal sealed class ControllerActor(ControllerDesign design, Lane lane, IContr
 
     private void AbandonHungSolve()
     {
-        if (_running is { } hung && lane.Now - hung.Began >= _hungAfter && _lostThreads < MostLostThreads - 1)
+        if (_running is { } hung && lane.Now - hung.Began >= _hungAfter && _lostThreads < MaxLostThreads - 1)
         {
             _lostThreads += hung.Solver is null ? 0 : 1;
             (_running, _solver) = (null, new RungSolver(design));

@@ -1,6 +1,6 @@
 using Akka.Actor;
 using ControlMesh.Actors.Loops;
-using ControlMesh.Actors.Supervising;
+using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Actors.Solving;
 

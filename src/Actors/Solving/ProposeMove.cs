@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using Akka.Actor;
 using ControlMesh.Actors.Faults;
-using ControlMesh.Actors.Supervising;
 using ControlMesh.Controllers;
+using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Actors.Solving;
 

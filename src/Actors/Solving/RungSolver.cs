@@ -1,7 +1,7 @@
 using ControlMesh.Actors.Faults;
-using ControlMesh.Actors.Supervising;
 using ControlMesh.Controllers;
 using ControlMesh.Numerics;
+using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Actors.Solving;
 

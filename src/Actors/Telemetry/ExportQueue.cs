@@ -13,7 +13,7 @@ internal sealed class ExportQueue<T> : IDisposable
     public const int OrdinaryCapacity = 1024;
 
     private const int BatchSize = 64;
-    private const int MostAttempts = 10;
+    private const int MaxAttempts = 10;
 
     /// <summary>Nobody wakes the thread, so that adding costs no system call.</summary>
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(250);
@@ -86,7 +86,7 @@ internal sealed class ExportQueue<T> : IDisposable
     {
         for (var attempt = 1; ; attempt++)
         {
-            var isFinal = attempt == MostAttempts || _closing.Task.IsCompleted;
+            var isFinal = attempt == MaxAttempts || _closing.Task.IsCompleted;
             try
             {
                 if (_send(batch))

@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using ControlMesh.Actors.Supervising;
+using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Actors.Telemetry;
 

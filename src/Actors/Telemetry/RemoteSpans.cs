@@ -1,6 +1,6 @@
 using System.Diagnostics;
-using ControlMesh.Actors.Supervising;
 using ControlMesh.Actors.Time;
+using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Actors.Telemetry;
 

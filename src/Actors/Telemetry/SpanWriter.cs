@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
-using ControlMesh.Actors.Supervising;
+using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Actors.Telemetry;
 

@@ -1,4 +1,4 @@
-using ControlMesh.Actors.Supervising;
+using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Actors.Telemetry;
 

@@ -7,7 +7,7 @@ namespace ControlMesh.Actors.Telemetry;
 /// <param name="share">The share to take, or null for one sample a second from each loop, and about twenty at most from the node.</param>
 internal sealed class TraceSampler(SampleIds ids, double? share)
 {
-    private const int MostPerSecond = 20;
+    private const int MaxPerSecond = 20;
 
     public bool Takes(SampleRecord record, int loops)
     {
@@ -16,7 +16,7 @@ internal sealed class TraceSampler(SampleIds ids, double? share)
             return ids.Fraction(record) < fixedShare;
         }
 
-        var interval = TimeSpan.FromTicks(TimeSpan.TicksPerSecond * Math.Max(loops, MostPerSecond) / MostPerSecond);
+        var interval = TimeSpan.FromTicks(TimeSpan.TicksPerSecond * Math.Max(loops, MaxPerSecond) / MaxPerSecond);
         return (ids.OfLoop(record) + (ulong)record.Sample) % (ulong)record.Loop.Design.SampleAt(interval) == 0;
     }
 }

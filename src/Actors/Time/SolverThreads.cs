@@ -7,9 +7,9 @@ namespace ControlMesh.Actors.Time;
 internal sealed class SolverThreads : IDisposable
 {
     /// <summary>How many threads may be stuck before solves go unanswered, and their loops fall back.</summary>
-    private const int MostSpareThreads = 64;
+    private const int MaxSpareThreads = 64;
 
-    private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(4);
+    private static readonly TimeSpan Timeout = TimeSpan.FromMilliseconds(4);
     private static readonly TimeSpan SpareLifetime = TimeSpan.FromSeconds(10);
 
     private readonly object _gate = new();
@@ -104,7 +104,7 @@ internal sealed class SolverThreads : IDisposable
         var takenWhileWaiting = -1L;
         while (!_stopping)
         {
-            Thread.Sleep(Patience);
+            Thread.Sleep(Timeout);
             lock (_gate)
             {
                 if (_waiting.Count > 0 && _taken == takenWhileWaiting)
@@ -113,7 +113,7 @@ internal sealed class SolverThreads : IDisposable
                     {
                         Monitor.Pulse(_gate);
                     }
-                    else if (_threads < _regular + MostSpareThreads)
+                    else if (_threads < _regular + MaxSpareThreads)
                     {
                         AddThread();
                     }

@@ -1,9 +1,10 @@
 using System.CommandLine;
-using ControlMesh.Actors.Hosting;
-using ControlMesh.Gateway.Chaos;
-using ControlMesh.Gateway.Results;
+using ControlMesh.Actors.Simulation;
+using ControlMesh.History.Results;
+using ControlMesh.MeshFile;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Settings;
+using ControlMesh.Workbench.Chaos;
 
 namespace ControlMesh.Cli.Chaos;
 
@@ -26,9 +27,9 @@ internal sealed class ChaosCommand : ICliCommand
     public Task<int> RunAsync(Invocation call)
     {
         var (runs, folder) = (call.Get(_runs), call.Get(CommonOptions.Out));
-        if (runs is < 1 or > ChaosRun.MostRuns)
+        if (runs is < 1 or > ChaosRun.MaxRuns)
         {
-            throw new SetupException($"{runs} is out of range.", $"Give from 1 to {ChaosRun.MostRuns} campaigns.", "--runs");
+            throw new SetupException($"{runs} is out of range.", $"Give from 1 to {ChaosRun.MaxRuns} campaigns.", "--runs");
         }
 
         Simulator.Prepare();

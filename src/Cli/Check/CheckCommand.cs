@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using ControlMesh.Cli.Rigs;
 using ControlMesh.Plants.Settings;
+using ControlMesh.Workbench.Checking;
 
 namespace ControlMesh.Cli.Check;
 

@@ -6,7 +6,7 @@ namespace ControlMesh.Cli.Cluster;
 
 internal sealed class CertificatesCommand : ICliCommand
 {
-    private const int LongestName = 64, MostDays = 10_000;
+    private const int LongestName = 64, MaxDays = 10_000;
 
     private readonly Argument<string> _folder = new("DIR") { Description = "The authority's folder. It is made if there is none." };
     private readonly Argument<string[]> _nodes =
@@ -19,9 +19,9 @@ internal sealed class CertificatesCommand : ICliCommand
     {
         var (folder, days) = (call.Get(_folder)!, call.Get(_days));
         var nodes = call.Get(_nodes)!.Distinct(StringComparer.OrdinalIgnoreCase).ToList();
-        if (days is < 1 or > MostDays)
+        if (days is < 1 or > MaxDays)
         {
-            throw new SetupException($"{days} days is not possible.", $"Give from 1 to {MostDays}.", _days.Name);
+            throw new SetupException($"{days} days is not possible.", $"Give from 1 to {MaxDays}.", _days.Name);
         }
 
         if (folder.Length == 0 || File.Exists(folder))

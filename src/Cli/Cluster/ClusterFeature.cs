@@ -1,8 +1,8 @@
 using System.CommandLine;
+using ControlMesh.Actors.Hosting;
 using ControlMesh.Cli.Run;
-using ControlMesh.Gateway.Cluster;
 using ControlMesh.Gateway.Hosting;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.MeshFile;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace ControlMesh.Cli.Cluster;

@@ -1,15 +1,15 @@
 using System.CommandLine;
 using System.Threading.Channels;
-using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Gateway.Cluster;
+using ControlMesh.Actors.Simulation;
+using ControlMesh.Gateway.Hosting;
 using ControlMesh.Plants;
 
 namespace ControlMesh.Cli.Cluster;
 
 internal sealed class ComputeCommand : ICliCommand
 {
-    private const int MostLinesWaiting = 1000;
+    private const int MaxLinesWaiting = 1000;
 
     private readonly ClusterFlags _flags = new();
     private readonly IComputeFeature[] _features = [new Http.HttpFeature(), new Telemetry.TelemetryFeature()];
@@ -37,7 +37,7 @@ internal sealed class ComputeCommand : ICliCommand
         Simulator.Prepare();
         var events = new EventBus();
         var lines = Channel.CreateBounded<string>(
-            new BoundedChannelOptions(MostLinesWaiting) { FullMode = BoundedChannelFullMode.DropOldest });
+            new BoundedChannelOptions(MaxLinesWaiting) { FullMode = BoundedChannelFullMode.DropOldest });
         void Say(string text) =>
             lines.Writer.TryWrite($"{DateTime.Now:HH:mm:ss}  {string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c))}");
         events.Published += happened => Say(happened.Text);

@@ -1,7 +1,8 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using ControlMesh.Actors.Hosting;
-using ControlMesh.Gateway.Results;
+using ControlMesh.Actors.Simulation;
+using ControlMesh.History.Results;
+using ControlMesh.Workbench.Compare;
 
 namespace ControlMesh.Cli.Compare;
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
-using ControlMesh.Gateway.History;
-using ControlMesh.Gateway.History.Queries;
-using ControlMesh.Gateway.Results;
+using ControlMesh.History;
+using ControlMesh.History.Queries;
+using ControlMesh.History.Results;
 using ControlMesh.Plants;
 
 namespace ControlMesh.Cli.History;

@@ -1,10 +1,11 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Globalization;
+using ControlMesh.Actors.Hosting;
 using ControlMesh.Cli.Run;
-using ControlMesh.Gateway.History;
 using ControlMesh.Gateway.Hosting;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.History;
+using ControlMesh.MeshFile;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Settings;
 using Microsoft.Extensions.DependencyInjection;

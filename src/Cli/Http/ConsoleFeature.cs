@@ -1,9 +1,9 @@
 using System.CommandLine;
+using ControlMesh.Actors.Hosting;
 using ControlMesh.Cli.Run;
 using ControlMesh.Gateway.Api;
-using ControlMesh.Gateway.Hosting;
-using ControlMesh.Gateway.MeshFile;
 using ControlMesh.Gateway.OperatorConsole;
+using ControlMesh.MeshFile;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace ControlMesh.Cli.Http;

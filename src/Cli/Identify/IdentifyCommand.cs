@@ -1,7 +1,8 @@
 using System.CommandLine;
 using System.Text.Json;
-using ControlMesh.Cli.Reports;
 using ControlMesh.Plants;
+using ControlMesh.Workbench.Identify;
+using ControlMesh.Workbench.Reports;
 
 namespace ControlMesh.Cli.Identify;
 

@@ -4,6 +4,7 @@ using System.Text.RegularExpressions;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Identification.Logs;
 using ControlMesh.Plants.Settings;
+using ControlMesh.Workbench.Identify;
 
 namespace ControlMesh.Cli.Identify;
 

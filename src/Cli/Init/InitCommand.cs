@@ -1,5 +1,6 @@
 using System.CommandLine;
-using ControlMesh.Gateway.Results;
+using ControlMesh.History.Results;
+using ControlMesh.MeshFile.Schemas;
 using ControlMesh.Plants;
 
 namespace ControlMesh.Cli.Init;

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using ControlMesh.Gateway.Results;
+using ControlMesh.History.Results;
+using ControlMesh.Workbench.Margins;
 
 namespace ControlMesh.Cli.Margins;
 

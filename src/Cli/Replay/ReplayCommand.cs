@@ -1,9 +1,10 @@
 using System.CommandLine;
 using ControlMesh.Cli.History;
-using ControlMesh.Gateway.History;
 using ControlMesh.Gateway.MeshFile;
-using ControlMesh.Gateway.Replay;
-using ControlMesh.Gateway.Results;
+using ControlMesh.History;
+using ControlMesh.History.Replay;
+using ControlMesh.History.Results;
+using ControlMesh.MeshFile;
 using ControlMesh.Plants;
 
 namespace ControlMesh.Cli.Replay;

@@ -1,6 +1,6 @@
-using ControlMesh.Actors.Supervising;
-using ControlMesh.Gateway.History.Format;
-using ControlMesh.Gateway.Replay;
+using ControlMesh.History.Format;
+using ControlMesh.History.Replay;
+using ControlMesh.Supervision;
 using static System.FormattableString;
 
 namespace ControlMesh.Cli.Replay;
@@ -8,12 +8,12 @@ namespace ControlMesh.Cli.Replay;
 /// <summary>Prints a replay's result.</summary>
 internal static class ReplayPrinter
 {
-    private const int MostLines = 20;
+    private const int MaxLines = 20;
 
     public static void Print(Invocation call, ReplayReport report)
     {
         List<string> remarks = [.. report.Loops.SelectMany(Remarks)];
-        call.Warn(remarks.Take(MostLines).Concat(remarks.Count > MostLines ? [$"{remarks.Count - MostLines} more of these are in the JSON."] : []));
+        call.Warn(remarks.Take(MaxLines).Concat(remarks.Count > MaxLines ? [$"{remarks.Count - MaxLines} more of these are in the JSON."] : []));
         if (call.Json)
         {
             call.WriteJson(report.ToJson());
@@ -22,9 +22,9 @@ internal static class ReplayPrinter
 
         call.WriteTable(
             ["loop", "compared", "differing", "deviation (max, rms)"],
-            report.Loops.OrderBy(loop => loop.Differing == 0).Take(MostLines)
+            report.Loops.OrderBy(loop => loop.Differing == 0).Take(MaxLines)
                 .Select(loop => (string[])[loop.Name, $"{loop.Compared}", $"{loop.Differing}", Deviations(loop)]));
-        call.Output.WriteLine(report.Loops.Count > MostLines ? $"and {report.Loops.Count - MostLines} more loops\n" : "");
+        call.Output.WriteLine(report.Loops.Count > MaxLines ? $"and {report.Loops.Count - MaxLines} more loops\n" : "");
         call.Output.WriteLine(report.First is null
             ? $"All {report.Compared} samples that were replayed give identical writes."
             : $"{report.Differing} of {report.Compared} writes {(report.IsEdited ? "would have differed" : "differ")}.");
@@ -66,5 +66,5 @@ internal static class ReplayPrinter
 
     private static string Words(Move move, string[] inputs) =>
         string.Join("  ", inputs.Zip(move.Values ?? [], (name, value) => Invariant($"{name} = {value}"))
-            .Prepend($"{move.Server} in {move.Mode.Word()}{(move.IsWritten ? "" : ", no write")}"));
+            .Prepend($"{move.ControlSource} in {move.Mode.Word()}{(move.IsWritten ? "" : ", no write")}"));
 }

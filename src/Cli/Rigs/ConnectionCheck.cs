@@ -1,9 +1,10 @@
 using System.CommandLine;
 using System.Globalization;
 using System.Text.Json.Nodes;
-using ControlMesh.Actors.Definitions;
+using ControlMesh.Actors.Loops;
+using ControlMesh.Field;
 using ControlMesh.Plants;
-using ControlMesh.Plants.Rigs;
+using ControlMesh.Workbench.Checking;
 
 namespace ControlMesh.Cli.Rigs;
 

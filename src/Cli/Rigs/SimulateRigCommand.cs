@@ -1,9 +1,10 @@
 using System.CommandLine;
 using System.Net;
 using System.Net.Sockets;
+using ControlMesh.Field;
+using ControlMesh.Field.Modbus;
 using ControlMesh.Plants;
-using ControlMesh.Plants.Rigs;
-using ControlMesh.Plants.Rigs.Modbus;
+using ControlMesh.Workbench.Rigs;
 
 namespace ControlMesh.Cli.Rigs;
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
+using ControlMesh.Actors.Hosting;
 using ControlMesh.Gateway.Hosting;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.MeshFile;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace ControlMesh.Cli.Run;

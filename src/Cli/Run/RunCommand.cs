@@ -1,10 +1,11 @@
 using System.CommandLine;
 using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
+using ControlMesh.Actors.Simulation;
 using ControlMesh.Cli.Simulate;
 using ControlMesh.Gateway.Hosting;
-using ControlMesh.Gateway.MeshFile;
-using ControlMesh.Gateway.Results;
+using ControlMesh.History.Results;
+using ControlMesh.MeshFile;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace ControlMesh.Cli.Run;

@@ -1,8 +1,9 @@
 using System.Threading.Channels;
 using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Actors.Supervising;
 using ControlMesh.Actors.Time;
+using ControlMesh.Plants.Settings;
+using ControlMesh.Supervision;
 using Spectre.Console;
 using Spectre.Console.Rendering;
 using static System.FormattableString;
@@ -13,7 +14,7 @@ namespace ControlMesh.Cli.Run;
 internal sealed class RunDisplay
 {
     private const int EventsShown = 8;
-    private const int MostLoopsInLines = 12;
+    private const int MaxLoopsInLines = 12;
 
     private static readonly TimeSpan Refresh = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan StatusInterval = TimeSpan.FromSeconds(10);
@@ -44,7 +45,7 @@ internal sealed class RunDisplay
         Invariant($"{Math.Max(0, (happened.Time - mesh.Clock.Epoch).TotalSeconds),7:F1}s  {happened.Loop ?? "node"}  ")
         + string.Concat(happened.Text.Select(c => char.IsControl(c) ? ' ' : c));
 
-    private static bool IsNormal(SampleRecord record) => record.Mode == Mode.Auto && record.Server == record.Loop.Design.Rungs[0].Name;
+    private static bool IsNormal(SampleRecord record) => record.Mode == Mode.Auto && record.ControlSource == record.Loop.Design.Rungs[0].Name;
 
     private static IEnumerable<SampleRecord> Latest(LiveMesh mesh) => mesh.Loops.Select(loop => loop.Latest).OfType<SampleRecord>();
 
@@ -79,9 +80,9 @@ internal sealed class RunDisplay
             {
                 nextStatus = mesh.Clock.Now + StatusInterval;
                 _call.Words.WriteLine(Headline(mesh));
-                foreach (var record in mesh.Loops.Count <= MostLoopsInLines ? Latest(mesh) : [])
+                foreach (var record in mesh.Loops.Count <= MaxLoopsInLines ? Latest(mesh) : [])
                 {
-                    _call.Words.WriteLine($"{"",8}  {record.Loop.Name}  {record.Mode.Word()}  {record.Server}  {Outputs(record)}  {Inputs(record)}");
+                    _call.Words.WriteLine($"{"",8}  {record.Loop.Name}  {record.Mode.Word()}  {record.ControlSource}  {Outputs(record)}  {Inputs(record)}");
                 }
             }
         }
@@ -115,7 +116,7 @@ internal sealed class RunDisplay
         foreach (var record in mesh.Loops.Count <= room ? Latest(mesh) : Latest(mesh).OrderBy(IsNormal).Take(room))
         {
             var style = IsNormal(record) ? Style.Plain : new Style(record.Mode == Mode.Safe ? Color.Red : Color.Yellow);
-            string[] cells = [record.Loop.Name, record.Mode.Word(), record.Server, Outputs(record), Inputs(record), Invariant($"{record.Latency.TotalMilliseconds:F1}")];
+            string[] cells = [record.Loop.Name, record.Mode.Word(), record.ControlSource, Outputs(record), Inputs(record), Invariant($"{record.Latency.TotalMilliseconds:F1}")];
             table.AddRow(cells.Select(IRenderable (cell) => new Text(cell.Replace("  ", "\n", StringComparison.Ordinal), style)));
         }
 

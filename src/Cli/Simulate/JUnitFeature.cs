@@ -1,9 +1,8 @@
 using System.CommandLine;
+using ControlMesh.Actors.Hosting;
 using ControlMesh.Cli.Run;
-using ControlMesh.Gateway.Expectations;
-using ControlMesh.Gateway.Hosting;
-using ControlMesh.Gateway.MeshFile;
-using ControlMesh.Gateway.Results;
+using ControlMesh.History.Results;
+using ControlMesh.MeshFile;
 using ControlMesh.Plants;
 using Microsoft.Extensions.DependencyInjection;
 

@@ -1,5 +1,4 @@
-using ControlMesh.Gateway.Expectations;
-using ControlMesh.Gateway.Results;
+using ControlMesh.History.Results;
 using ControlMesh.Plants.Settings;
 using static System.FormattableString;
 
@@ -8,8 +7,8 @@ namespace ControlMesh.Cli.Simulate;
 /// <summary>Prints what a run or a simulation came to.</summary>
 internal static class ResultPrinter
 {
-    private const int MostLoopsShown = 40;
-    private const int MostSwitchesShown = 30;
+    private const int MaxLoopsShown = 40;
+    private const int MaxSwitchesShown = 30;
 
     /// <returns>The exit status.</returns>
     public static int Print(Invocation call, RunResults results, bool showSwitches = true)
@@ -44,12 +43,12 @@ internal static class ResultPrinter
     private static bool PrintVerdicts(Invocation call, IReadOnlyList<Verdict> verdicts)
     {
         List<Verdict> failed = [.. verdicts.Where(verdict => verdict.Status == VerdictStatus.Failed)];
-        foreach (var verdict in failed.Take(MostLoopsShown))
+        foreach (var verdict in failed.Take(MaxLoopsShown))
         {
             call.Error.WriteLine($"failed: {verdict.Expectation.Place}: {verdict.Expectation.Loop}: {verdict.Expectation.Name}. {verdict.Finding}");
         }
 
-        if (verdicts.Count > 0 && (!call.Json || failed.Count > MostLoopsShown))
+        if (verdicts.Count > 0 && (!call.Json || failed.Count > MaxLoopsShown))
         {
             var counts = verdicts.OrderBy(verdict => verdict.Status).CountBy(verdict => verdict switch
             {
@@ -67,33 +66,33 @@ internal static class ResultPrinter
     private static void PrintSwitches(Invocation call, List<LoopSummary> loops)
     {
         var switches = loops.SelectMany(loop => loop.Switches.Select(change => (loop.Name, change))).OrderBy(entry => entry.change.Time);
-        foreach (var (loop, change) in switches.Take(MostSwitchesShown))
+        foreach (var (loop, change) in switches.Take(MaxSwitchesShown))
         {
             call.Words.WriteLine($"{Durations.Format(change.Time),9}  {loop}  {change.From} → {change.To}: {change.Reason.Detail}");
         }
 
         if (loops.Sum(loop => loop.SwitchCount) is > 0 and var count)
         {
-            call.Words.WriteLine(count > MostSwitchesShown ? $"… and {count - MostSwitchesShown} more switches; --json lists them.\n" : "");
+            call.Words.WriteLine(count > MaxSwitchesShown ? $"… and {count - MaxSwitchesShown} more switches; --json lists them.\n" : "");
         }
     }
 
     private static void PrintTotals(Invocation call, List<LoopSummary> loops)
     {
-        call.WriteTable(["loop", "samples", "skipped", "late", "served", "IAE"], loops.Take(MostLoopsShown).Select(loop => (string[])
+        call.WriteTable(["loop", "samples", "skipped", "late", "served", "IAE"], loops.Take(MaxLoopsShown).Select(loop => (string[])
         [
             loop.Name, Invariant($"{loop.Samples}"), Invariant($"{loop.Skipped}"), Invariant($"{loop.Late}"),
             Served(loop.Served),
             string.Join(", ", loop.Outputs.Where(output => output.Value.Controlled).Select(output => Invariant($"{output.Key} {output.Value.Iae:G4}"))),
         ]));
-        if (loops.Count > MostLoopsShown)
+        if (loops.Count > MaxLoopsShown)
         {
             var served = loops.SelectMany(loop => loop.Served).AggregateBy(entry => entry.Key, 0L, (sum, entry) => sum + entry.Value);
-            call.Words.WriteLine($"… and {loops.Count - MostLoopsShown} more. All {loops.Count} loops: {loops.Sum(loop => loop.Samples)} samples, "
+            call.Words.WriteLine($"… and {loops.Count - MaxLoopsShown} more. All {loops.Count} loops: {loops.Sum(loop => loop.Samples)} samples, "
                 + $"{loops.Sum(loop => loop.Skipped)} skipped, {loops.Sum(loop => loop.Late)} late; served by {Served(served)}.");
         }
 
-        foreach (var loop in loops.Take(MostLoopsShown))
+        foreach (var loop in loops.Take(MaxLoopsShown))
         {
             foreach (var (name, output) in loop.Outputs.Where(output => output.Value.Relaxed > 0))
             {

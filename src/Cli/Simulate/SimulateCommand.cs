@@ -1,7 +1,7 @@
 using System.CommandLine;
-using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Gateway.Results;
+using ControlMesh.Actors.Simulation;
+using ControlMesh.History.Results;
 
 namespace ControlMesh.Cli.Simulate;
 

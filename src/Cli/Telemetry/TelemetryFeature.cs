@@ -1,10 +1,10 @@
 using System.CommandLine;
+using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Telemetry;
 using ControlMesh.Cli.Cluster;
 using ControlMesh.Cli.Run;
-using ControlMesh.Gateway.Hosting;
-using ControlMesh.Gateway.MeshFile;
 using ControlMesh.Gateway.Telemetry;
+using ControlMesh.MeshFile;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace ControlMesh.Cli.Telemetry;

@@ -1,9 +1,10 @@
 using System.CommandLine;
-using ControlMesh.Actors.Definitions;
-using ControlMesh.Cli.Margins;
 using ControlMesh.Controllers.Autotuning;
 using ControlMesh.Controllers.Pid;
-using ControlMesh.Gateway.Results;
+using ControlMesh.History.Results;
+using ControlMesh.Supervision.Design;
+using ControlMesh.Workbench.Margins;
+using ControlMesh.Workbench.Tune;
 
 namespace ControlMesh.Cli.Tune;
 
@@ -22,9 +23,9 @@ internal sealed class TuneCommand : ICliCommand
         var loop = new LoopAnalysis(LoopAnalysis.Choose(mesh, call.Get(TuneOptions.Loop))[0]);
         var (rung, last) = (LoopTuner.Choose(loop.Design, call.Get(TuneOptions.Rung), searches), loop.Design.Rungs[^1]);
         var noise = TuneOptions.ReadNoise(call, loop.Design);
-        var yardstick = new Yardstick(loop.Plant, window ?? LoopTuner.WindowFor(rung, loop.Plant), noise);
+        var criteria = new TuningCriteria(loop.Plant, window ?? LoopTuner.WindowFor(rung, loop.Plant), noise);
         var tuner = new LoopTuner(
-            loop, yardstick, TuneOptions.Objectives.First(goal => goal.Word == call.Get(TuneOptions.Goal)).Objective, maxMs);
+            loop, criteria, TuneOptions.Objectives.First(goal => goal.Word == call.Get(TuneOptions.Goal)).Objective, maxMs);
         if (folder is not null)
         {
             OutputFolder.Prepare(folder);
@@ -63,7 +64,7 @@ internal sealed class TuneCommand : ICliCommand
     {
         using var progress = new ProgressLine(call, "Sweeping");
         return tuned.Found is var (family, x) && tuner.Loop.Design.Process is { Inputs.Count: 1, Outputs.Count: 1 }
-            ? Sweep.Around(family, x, tuner.Yardstick, tuner.Loop.PlantIsModel, progress, call.Stop)
+            ? Sweep.Around(family, x, tuner.TuningCriteria, tuner.Loop.PlantIsModel, progress, call.Stop)
             : null;
     }
 }

@@ -1,9 +1,9 @@
 using System.CommandLine;
 using System.Globalization;
-using ControlMesh.Actors.Definitions;
 using ControlMesh.Controllers.Autotuning;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Settings;
+using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Cli.Tune;
 

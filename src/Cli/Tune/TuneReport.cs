@@ -1,8 +1,8 @@
 using System.Numerics;
-using ControlMesh.Cli.Margins;
-using ControlMesh.Cli.Reports;
 using ControlMesh.Controllers.Analysis;
 using ControlMesh.Controllers.Autotuning;
+using ControlMesh.Workbench.Margins;
+using ControlMesh.Workbench.Reports;
 
 namespace ControlMesh.Cli.Tune;
 
@@ -11,7 +11,7 @@ internal static class TuneReport
     /// <summary>Tunings within this share of the bound are the candidates.</summary>
     private const double NearBound = 0.005;
 
-    private const int MostCandidates = 12;
+    private const int MaxCandidates = 12;
 
     private static readonly (string Name, string Meaning, Func<SweepCell, double> Value)[] Measures =
     [
@@ -27,7 +27,7 @@ internal static class TuneReport
 
     public static HtmlPage Write(TuneSummary summary, Sweep? sweep)
     {
-        var yardstick = summary.Tuner.Yardstick;
+        var criteria = summary.Tuner.TuningCriteria;
         var page = new HtmlPage($"Tuning of {summary.Tuner.Loop.Design.BaseName}").Paragraph(summary.Setting);
         summary.Warnings.ToList().ForEach(warning => page.Notice(NoticeKind.Warning, warning));
         page.Table(TuneSummary.Headings, summary.Rows().Select(row => (object?[])[.. row]));
@@ -42,24 +42,24 @@ internal static class TuneReport
         {
             page.Heading("Robustness");
             page.Figure(LoopPlots.Spectrum(
-                "Sensitivity S, whose peak is Ms", yardstick.Plant, shown.Select(version => (version.Name, version.Score.Sensitivity)))
+                "Sensitivity S, whose peak is Ms", criteria.Plant, shown.Select(version => (version.Name, version.Score.Sensitivity)))
                 .Limit("bound", summary.Tuner.MaxMs));
             page.Figure(LoopPlots.Spectrum(
-                "Response T to the set points", yardstick.Plant, shown.Select(version => (version.Name, Tracking(version.Score)))));
+                "Response T to the set points", criteria.Plant, shown.Select(version => (version.Name, Tracking(version.Score)))));
             page.Heading("Steps, without limits");
         }
 
-        var process = yardstick.Plant.Process;
-        foreach (var i in yardstick.Controlled)
+        var process = criteria.Plant.Process;
+        foreach (var i in criteria.Controlled)
         {
             LoopPlots.Responses(page, $"a step of one scale in the set point of {process.Outputs[i].Name}", process,
-                [.. shown.Select(version => (version.Name, yardstick.AfterSetpoint(version.Score.Loop, i)))]);
+                [.. shown.Select(version => (version.Name, criteria.AfterSetpoint(version.Score.Loop, i)))]);
         }
 
-        foreach (var load in yardstick.Loads)
+        foreach (var load in criteria.Loads)
         {
             LoopPlots.Responses(page, summary.Describe(load), process,
-                [.. shown.Select(version => (version.Name, yardstick.AfterLoad(version.Score.Loop, load)))]);
+                [.. shown.Select(version => (version.Name, criteria.AfterLoad(version.Score.Loop, load)))]);
         }
 
         if (sweep is not null)
@@ -73,11 +73,11 @@ internal static class TuneReport
     /// <summary>The largest singular value of T = S·G·Kr, from the set points to their outputs.</summary>
     private static IReadOnlyList<(double Frequency, double Gain)> Tracking(Score score)
     {
-        var (process, controlled) = (score.Yardstick.Plant.Process, score.Yardstick.Controlled);
+        var (process, controlled) = (score.TuningCriteria.Plant.Process, score.TuningCriteria.Controlled);
         int[] outputs = [.. Enumerable.Range(0, process.Outputs.Count)], inputs = [.. Enumerable.Range(0, process.Inputs.Count)];
         return [.. Contour.Frequencies(score.Loop.LongestLag).Skip(1).Select(frequency =>
         {
-            var (s, _, plant) = Yardstick.Closed(score.Loop, frequency);
+            var (s, _, plant) = TuningCriteria.Closed(score.Loop, frequency);
             var setpoints = score.Loop.Law.At(Complex.FromPolarCoordinates(1, frequency))
                 .Transfer.Part(inputs, [.. controlled.Select(i => outputs.Length + i)]);
             return (frequency, (s.Part(controlled, outputs) * plant.Part(outputs, inputs) * setpoints)
@@ -113,7 +113,7 @@ internal static class TuneReport
             .Where(tuning => Math.Abs((tuning.Cell?.Ms ?? 0) / maxMs - 1) <= NearBound).ToList();
         if (candidates.Count > 0)
         {
-            var stride = (candidates.Count + MostCandidates - 1) / MostCandidates;
+            var stride = (candidates.Count + MaxCandidates - 1) / MaxCandidates;
             page.Heading("Candidates along the bound").Table(
                 [.. sweep.Axes.Select(axis => axis.Name), "Jr", .. Measures[..4].Select(measure => measure.Name)],
                 candidates.Where((_, at) => at % stride == 0).Select(tuning => (object?[])

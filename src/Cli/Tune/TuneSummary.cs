@@ -1,8 +1,9 @@
 using System.Text.Json.Nodes;
-using ControlMesh.Cli.Margins;
-using ControlMesh.Cli.Reports;
 using ControlMesh.Controllers.Autotuning;
 using ControlMesh.Plants;
+using ControlMesh.Workbench.Margins;
+using ControlMesh.Workbench.Reports;
+using ControlMesh.Workbench.Tune;
 
 namespace ControlMesh.Cli.Tune;
 
@@ -29,12 +30,12 @@ internal sealed record TuneSummary(LoopTuner Tuner, TunedRung Best, TunedRung? F
 
     public string Setting =>
         $"Loop {Tuner.Loop.Design.BaseName}, on the {Tuner.Loop.PlantName}. The objective is {Goal.Meaning}, with Ms at most {HtmlPage.Number(Tuner.MaxMs, 6)}. "
-        + $"Errors are summed over {Yardstick.Window} samples, after a step in each set point and "
-        + $"{string.Join(", ", Yardstick.Loads.Select(Describe))}.";
+        + $"Errors are summed over {TuningCriteria.Window} samples, after a step in each set point and "
+        + $"{string.Join(", ", TuningCriteria.Loads.Select(Describe))}.";
 
-    private Yardstick Yardstick => Tuner.Yardstick;
+    private TuningCriteria TuningCriteria => Tuner.TuningCriteria;
 
-    private ProcessSetup Process => Yardstick.Plant.Process;
+    private ProcessSetup Process => TuningCriteria.Plant.Process;
 
     private (string Word, Objective Objective, string Meaning) Goal =>
         TuneOptions.Objectives.First(goal => goal.Objective == Tuner.Objective);
@@ -76,13 +77,13 @@ internal sealed record TuneSummary(LoopTuner Tuner, TunedRung Best, TunedRung? F
         json["fallback"] = Fallback?.ToJson(Tuner.Objective);
         json["objective_name"] = Goal.Word;
         json["max_ms"] = Tuner.MaxMs;
-        json["window"] = Yardstick.Window;
+        json["window"] = TuningCriteria.Window;
         json["loads"] =
             new JsonArray(
-                [.. Yardstick.Loads.Select(
+                [.. TuningCriteria.Loads.Select(
                     load => new JsonObject { ["signal"] = load.Signal.Name, ["step"] = load.Step, ["noise"] = load.Noise })]);
         json["noise"] = new JsonObject(
-            Process.Outputs.Zip(Yardstick.SensorNoise, (output, noise) => KeyValuePair.Create(output.Name, (JsonNode?)noise)));
+            Process.Outputs.Zip(TuningCriteria.SensorNoise, (output, noise) => KeyValuePair.Create(output.Name, (JsonNode?)noise)));
         json["warnings"] = new JsonArray([.. loadingWarnings.Concat(Warnings).Select(warning => JsonValue.Create(warning))]);
         return json;
     }

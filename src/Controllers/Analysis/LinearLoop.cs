@@ -11,10 +11,10 @@ internal sealed class LinearLoop : IProbedLoop
     /// <summary>Two frequencies are near enough when the loop changes by less than this part between them.</summary>
     private const double SmallChange = 0.7;
 
-    private const int MostHalvings = 24;
+    private const int MaxHalvings = 24;
 
     /// <summary>Rounding alone can make a loop look rough everywhere, so the extra frequencies are rationed.</summary>
-    private const int MostExtraPoints = 20_000;
+    private const int MaxExtraPoints = 20_000;
 
     private const int RefinedPeaks = 6;
 
@@ -126,10 +126,10 @@ internal sealed class LinearLoop : IProbedLoop
     {
         var frequencies = Contour.Frequencies(LongestLag);
         var trace = new List<Point>(frequencies.Count + 32) { At(0, contour(0), inserted) };
-        var spare = MostExtraPoints;
+        var spare = MaxExtraPoints;
         void Reach(Point next, int halvings)
         {
-            if (halvings < MostHalvings && IsFar(trace[^1], next, inserted) && spare-- > 0)
+            if (halvings < MaxHalvings && IsFar(trace[^1], next, inserted) && spare-- > 0)
             {
                 var middle = (trace[^1].Frequency + next.Frequency) / 2;
                 Reach(At(middle, contour(middle), inserted), halvings + 1);

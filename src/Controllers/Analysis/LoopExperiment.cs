@@ -21,7 +21,7 @@ internal sealed class LoopExperiment(
     /// <summary>An oscillation that a limit holds has this much of its earlier size, or more.</summary>
     private const double Sustained = 0.999;
 
-    private const int LeastSamples = 3000, MostSamples = 60_000, Stretches = 12;
+    private const int LeastSamples = 3000, MaxSamples = 60_000, Stretches = 12;
 
     private readonly int _inputs = free.Room.Length;
 
@@ -82,7 +82,7 @@ internal sealed class LoopExperiment(
     private double[] Uneven() => [.. Enumerable.Range(0, _inputs).Select(j => Math.Pow(-0.7, j))];
 
     private int Length(Insertion inserted) =>
-        (int)Math.Clamp(Math.Max(2 * plant.Settling, 60 * (plant.Flow.LongestLag + inserted.Delay)), LeastSamples, MostSamples);
+        (int)Math.Clamp(Math.Max(2 * plant.Settling, 60 * (plant.Flow.LongestLag + inserted.Delay)), LeastSamples, MaxSamples);
 
     private (bool IsStable, List<double[]> Commands, List<double[]> Outputs) Run(Insertion inserted, double[] pulses)
     {

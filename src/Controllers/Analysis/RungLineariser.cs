@@ -8,7 +8,7 @@ namespace ControlMesh.Controllers.Analysis;
 internal sealed class RungLineariser
 {
     /// <summary>The most values that a rung may carry between samples. Each frequency costs up to the cube of their number.</summary>
-    private const int MostCarried = 600, MostNodes = 150;
+    private const int MaxCarried = 600, MaxNodes = 150;
 
     /// <summary>A probe may move an input by this share of its room, which leaves plenty for the later moves of a plan.</summary>
     private const double SmallMove = 0.002;
@@ -38,13 +38,13 @@ internal sealed class RungLineariser
     /// </summary>
     public static SignalFlow? Linearise(ControllerDesign design, EstimatorDesign estimator, FreePoint free)
     {
-        if (free.Point.State.Length + design.MemorySize > MostCarried)
+        if (free.Point.State.Length + design.MemorySize > MaxCarried)
         {
             return null;
         }
 
         var lineariser = new RungLineariser(design, estimator, free);
-        if (lineariser.Differentiate() is { Nodes: > 0 and <= MostNodes } law && lineariser.Explains(law))
+        if (lineariser.Differentiate() is { Nodes: > 0 and <= MaxNodes } law && lineariser.Explains(law))
         {
             return law;
         }
@@ -103,10 +103,10 @@ internal sealed class RungLineariser
     /// <summary>The derivatives by one argument, from a probe that is shrunk until the inputs stay far from their limits.</summary>
     private double[]? Slopes(int at, double scale)
     {
-        const int MostTries = 8;
+        const int MaxTries = 8;
         var step = _probe * Math.Max(scale, _probe * Math.Abs(_rung.Rest[at]));
         var argument = _rung.Rest.ToArray();
-        for (var tries = 0; tries < MostTries; tries++)
+        for (var tries = 0; tries < MaxTries; tries++)
         {
             var (above, below) = (_rung.Rest[at] + step, _rung.Rest[at] - step);
             argument[at] = above;

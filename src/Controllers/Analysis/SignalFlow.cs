@@ -18,7 +18,7 @@ internal readonly record struct FlowResponse(ComplexMatrix Transfer, Complex Cha
 internal sealed class SignalFlow
 {
     /// <summary>Searches ask for the same frequencies again and again. This many answers take a few megabytes.</summary>
-    private const int MostRemembered = 20_000;
+    private const int MaxRemembered = 20_000;
 
     private readonly Dictionary<Complex, FlowResponse> _responses = [];
     private readonly Complex[] _powers;
@@ -59,7 +59,7 @@ internal sealed class SignalFlow
         if (!_responses.TryGetValue(z, out var response))
         {
             response = Solve(z);
-            if (_responses.Count == MostRemembered)
+            if (_responses.Count == MaxRemembered)
             {
                 _responses.Clear();
             }

@@ -9,7 +9,7 @@ namespace ControlMesh.Controllers.Analysis;
 internal sealed record StabilityMargins(
     double Gain, double LowGain, double Delay, double Period, IReadOnlyList<(double Frequency, double Gain)> Sensitivity)
 {
-    private const double MostGain = 1e4, LeastGain = 0.02;
+    private const double MaxGain = 1e4, LeastGain = 0.02;
 
     /// <summary>A margin is bisected to this share of itself.</summary>
     private const double Resolution = 5e-4;
@@ -29,7 +29,7 @@ internal sealed record StabilityMargins(
             return null;
         }
 
-        var gain = Edge(factor => loop.IsStable(new(factor, 0)), 1, 1.5, 1.5, MostGain);
+        var gain = Edge(factor => loop.IsStable(new(factor, 0)), 1, 1.5, 1.5, MaxGain);
         var cut = Edge(divisor => loop.IsStable(new(1 / divisor, 0)), 1, 2, 2, 1 / LeastGain);
         var delay = Edge(samples => loop.IsStable(new(1, samples)), 0, 0.5, 1.5, 5 * settling);
         return new(gain, 1 / cut, delay, double.IsFinite(delay) ? loop.Oscillation(new(1, delay)) : double.PositiveInfinity,
@@ -39,7 +39,7 @@ internal sealed record StabilityMargins(
     /// <summary>Steps up by a ratio from the first value to try, until the loop is unstable, and then bisects.</summary>
     private static double Edge(Func<double, bool> isStable, double stable, double tried, double ratio, double most)
     {
-        const int MostBisections = 20;
+        const int MaxBisections = 20;
         for (; isStable(tried); (stable, tried) = (tried, tried * ratio))
         {
             if (tried > most)
@@ -48,7 +48,7 @@ internal sealed record StabilityMargins(
             }
         }
 
-        for (var step = 0; step < MostBisections && tried - stable > Resolution * tried; step++)
+        for (var step = 0; step < MaxBisections && tried - stable > Resolution * tried; step++)
         {
             var middle = (stable + tried) / 2;
             (stable, tried) = isStable(middle) ? (middle, tried) : (stable, middle);

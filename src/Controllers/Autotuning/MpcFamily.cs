@@ -22,7 +22,7 @@ internal sealed class MpcFamily : RungFamily
     private const double IdleIntegral = 0.01;
 
     /// <summary>The recursion's cost grows with the square of the dead times' spread. Past this many past inputs, the design is quicker.</summary>
-    private const int MostPastInputs = 200;
+    private const int MaxPastInputs = 200;
 
     private readonly MpcDesign _design;
     private readonly int _horizon;
@@ -32,10 +32,10 @@ internal sealed class MpcFamily : RungFamily
     private readonly double[] _filter;
 
     public MpcFamily(
-        JsonObject source, MpcDesign design, int horizon, Yardstick yardstick, Func<JsonObject, SignalFlow?> lawOf, bool tunesFilter = false)
-        : base(source, yardstick.Plant, lawOf)
+        JsonObject source, MpcDesign design, int horizon, TuningCriteria criteria, Func<JsonObject, SignalFlow?> lawOf, bool tunesFilter = false)
+        : base(source, criteria.Plant, lawOf)
     {
-        (_design, _horizon, _leastRate) = (design, horizon, IdleIntegral / yardstick.Window);
+        (_design, _horizon, _leastRate) = (design, horizon, IdleIntegral / criteria.Window);
         _tracked = [.. Enumerable.Range(0, Process.Outputs.Count).Where(i => Own.Track[i] > 0)];
         _alpha = [.. (design as ArimaxMpcDesign)?.Model.Alpha ?? []];
         _filter = tunesFilter ? [0] : [];
@@ -47,8 +47,8 @@ internal sealed class MpcFamily : RungFamily
             .. _filter.Select(_ => Drifts),
         ];
         var lags = Process.Linear.Taps.ToArray().Where(tap => tap.Source < Inputs).Select(tap => tap.Lag).ToArray();
-        IsQuick = _alpha.Length > 0 && source["moves"] is null && horizon * Inputs <= Formulation.MostLevels
-            && Own.Effort.All(weight => weight == 0) && (lags.Max() - lags.Min()) * Inputs <= MostPastInputs;
+        IsQuick = _alpha.Length > 0 && source["moves"] is null && horizon * Inputs <= Formulation.MaxLevels
+            && Own.Effort.All(weight => weight == 0) && (lags.Max() - lags.Min()) * Inputs <= MaxPastInputs;
     }
 
     private static Interval Drifts => new(-5, 2);

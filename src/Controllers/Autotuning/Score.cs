@@ -37,9 +37,9 @@ internal sealed record Variances(
 /// <summary>The measures of one stable closed loop. Each is computed when it is first asked for.</summary>
 internal sealed class Score
 {
-    private Score(Yardstick yardstick, LinearLoop loop) => (Yardstick, Loop, Sensitivity) = (yardstick, loop, loop.Sensitivity());
+    private Score(TuningCriteria criteria, LinearLoop loop) => (TuningCriteria, Loop, Sensitivity) = (criteria, loop, loop.Sensitivity());
 
-    public Yardstick Yardstick { get; }
+    public TuningCriteria TuningCriteria { get; }
 
     public LinearLoop Loop { get; }
 
@@ -47,16 +47,16 @@ internal sealed class Score
 
     public double Ms => Sensitivity.Max(point => point.Gain);
 
-    public double[][] Jr => field ??= Yardstick.SetpointErrors(Loop);
+    public double[][] Jr => field ??= TuningCriteria.SetpointErrors(Loop);
 
-    public double[][] Jd => field ??= Yardstick.LoadErrors(Loop);
+    public double[][] Jd => field ??= TuningCriteria.LoadErrors(Loop);
 
-    public Variances Variances => field ??= Yardstick.Variances(Loop);
+    public Variances Variances => field ??= TuningCriteria.Variances(Loop);
 
     /// <summary>Null for no law, or an unstable loop, which can have a small Ms.</summary>
-    public static Score? Of(Yardstick yardstick, SignalFlow? law) =>
-        law is not null && new LinearLoop(yardstick.Plant, law) is var loop && loop.IsStable(Insertion.None)
-            ? new Score(yardstick, loop)
+    public static Score? Of(TuningCriteria criteria, SignalFlow? law) =>
+        law is not null && new LinearLoop(criteria.Plant, law) is var loop && loop.IsStable(Insertion.None)
+            ? new Score(criteria, loop)
             : null;
 
     /// <summary>The spectral norm.</summary>
@@ -74,7 +74,7 @@ internal sealed class Score
 
     private Matrix<double> ScaledCovariance()
     {
-        var (all, kept, outputs) = (Variances.Outputs, Yardstick.Controlled, Yardstick.Plant.Process.Outputs);
+        var (all, kept, outputs) = (Variances.Outputs, TuningCriteria.Controlled, TuningCriteria.Plant.Process.Outputs);
         return CreateMatrix.Dense(
             kept.Length, kept.Length, (i, j) => all[kept[i], kept[j]] / (outputs[kept[i]].Scale * outputs[kept[j]].Scale));
     }

@@ -15,7 +15,7 @@ internal sealed record Sweep(IReadOnlyList<SweepAxis> Axes, SweepCell?[][] Cells
 
     /// <summary>Sweeps around a tuning: on a fine grid for ARIMAX MPC on its own model, and else on a coarse one.</summary>
     public static Sweep Around(
-        RungFamily family, double[] x, Yardstick yardstick, bool plantIsModel, IProgress<double>? progress, CancellationToken stop)
+        RungFamily family, double[] x, TuningCriteria criteria, bool plantIsModel, IProgress<double>? progress, CancellationToken stop)
     {
         var blends = family.IsQuick && plantIsModel;
         var axes = family.Axes(x, blends ? FinePoints : CoarsePoints);
@@ -25,7 +25,7 @@ internal sealed record Sweep(IReadOnlyList<SweepAxis> Axes, SweepCell?[][] Cells
             var tuning = x.ToArray();
             tuning[axes[^1].Parameter] = axes[^1].Settings[j];
             tuning[axes[0].Parameter] = axes[0].Settings[i];
-            return Score.Of(yardstick, family.Law(tuning));
+            return Score.Of(criteria, family.Law(tuning));
         }
 
         var (across, up) = (axes[0].Values.Length, axes.Count == 1 ? 1 : axes[1].Values.Length);
@@ -52,18 +52,18 @@ internal sealed record Sweep(IReadOnlyList<SweepAxis> Axes, SweepCell?[][] Cells
     /// </summary>
     private static SweepCell?[] Blend(Score eager, Score idle, double[] alphas)
     {
-        var yardstick = eager.Yardstick;
+        var criteria = eager.TuningCriteria;
         var spectrum = Contour.Quadrature(eager.Loop.LongestLag).Select(node =>
         {
-            var (first, last) = (Yardstick.Closed(eager.Loop, node.Frequency), Yardstick.Closed(idle.Loop, node.Frequency));
+            var (first, last) = (TuningCriteria.Closed(eager.Loop, node.Frequency), TuningCriteria.Closed(idle.Loop, node.Frequency));
             var difference = 1 - Complex.FromPolarCoordinates(1, -node.Frequency);
-            var load = yardstick.Loads.Sum(source => ComplexMatrix.Square(first.Plant[0, source.Source] * source.Noise));
+            var load = criteria.Loads.Sum(source => ComplexMatrix.Square(first.Plant[0, source.Source] * source.Noise));
             return (node.Weight, Load: load, Difference: difference, S0: first.S[0, 0], S1: difference * last.S[0, 0], U0: first.KS[0, 0],
                 U1: difference * last.KS[0, 0]);
         }).ToArray();
-        var steps = yardstick.Loads.Select(
-            load => (yardstick.AfterLoad(eager.Loop, load).Outputs[0], yardstick.AfterLoad(idle.Loop, load).Outputs[0])).ToArray();
-        var (sensor, scale, jr) = (Math.Pow(yardstick.SensorNoise[0], 2), yardstick.Plant.Process.Outputs[0].Scale, Score.Norm(eager.Jr));
+        var steps = criteria.Loads.Select(
+            load => (criteria.AfterLoad(eager.Loop, load).Outputs[0], criteria.AfterLoad(idle.Loop, load).Outputs[0])).ToArray();
+        var (sensor, scale, jr) = (Math.Pow(criteria.SensorNoise[0], 2), criteria.Plant.Process.Outputs[0].Scale, Score.Norm(eager.Jr));
 
         return Array.ConvertAll<double, SweepCell?>(alphas, alpha =>
         {

@@ -4,7 +4,7 @@ namespace ControlMesh.Controllers.Autotuning;
 
 /// <summary>Minimises an objective over a rung's stable tunings with Ms at most a bound. The problem is not convex, so it tries several starts.</summary>
 internal sealed class TuningSearch(
-    RungFamily family, Yardstick yardstick, Objective objective, double maxMs, CancellationToken stop = default)
+    RungFamily family, TuningCriteria criteria, Objective objective, double maxMs, CancellationToken stop = default)
 {
     /// <summary>The search stays this share below the bound, which rounding the tuning to five digits cannot use up.</summary>
     private const double Allowance = 2e-4;
@@ -64,7 +64,7 @@ internal sealed class TuningSearch(
     private double[]? Evaluate(double[] x)
     {
         stop.ThrowIfCancellationRequested();
-        if (Score.Of(yardstick, family.Law(x)) is not { } score)
+        if (Score.Of(criteria, family.Law(x)) is not { } score)
         {
             return null;
         }

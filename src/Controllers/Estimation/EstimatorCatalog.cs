@@ -9,7 +9,7 @@ namespace ControlMesh.Controllers.Estimation;
 internal static class EstimatorCatalog
 {
     /// <summary>Following the covariance of more states takes over 50 µs a sample, on a thread that many loops share.</summary>
-    private const int MostVaryingStates = 32;
+    private const int MaxVaryingStates = 32;
 
     public static IReadOnlyDictionary<string, Func<Setting, ProcessSetup, EstimatorDesign>> Types { get; } =
         new Dictionary<string, Func<Setting, ProcessSetup, EstimatorDesign>>
@@ -40,7 +40,7 @@ internal static class EstimatorCatalog
         try
         {
             return process.Sampled is LinearModel || new FilterModel(process, new FilterOptions()).IsStateMeasured
-                ? new KalmanDesign(process, new KalmanOptions { SteadyGain = process.Sampled.StateCount > MostVaryingStates })
+                ? new KalmanDesign(process, new KalmanOptions { SteadyGain = process.Sampled.StateCount > MaxVaryingStates })
                 : new ExtendedKalmanDesign(process);
         }
         catch (SetupException)

@@ -12,7 +12,7 @@ namespace ControlMesh.Controllers.Estimation;
 internal abstract class Filter(FilterModel model, SampledModel predictor) : IEstimator
 {
     /// <summary>Newton's method fits a smooth output map in a few steps, and a linear one in the first.</summary>
-    private const int MostFittingSteps = 12;
+    private const int MaxFittingSteps = 12;
 
     /// <summary>A misfit below this share of the sensor's noise is rounding.</summary>
     private const double Fitted = 1e-7;
@@ -119,7 +119,7 @@ internal abstract class Filter(FilterModel model, SampledModel predictor) : IEst
     /// <param name="metric">The covariance; when empty, the spreads of the states that have no initial value.</param>
     protected void Fit(ReadOnlySpan<double> readings, ReadOnlySpan<double> metric)
     {
-        for (var step = 0; step < MostFittingSteps; step++)
+        for (var step = 0; step < MaxFittingSteps; step++)
         {
             var changed = Observe();
             if (step > 0 && (!changed || Fits(readings)))

@@ -9,7 +9,7 @@ namespace ControlMesh.Controllers.Estimation;
 public sealed class MovingHorizonDesign : EstimatorDesign
 {
     /// <summary>The most unknowns in the window's QP, which is factorised beside the rig on every sample.</summary>
-    private const int MostUnknowns = 300;
+    private const int MaxUnknowns = 300;
 
     private readonly MovingHorizonOptions _options;
     private readonly FilterModel _model;
@@ -21,7 +21,7 @@ public sealed class MovingHorizonDesign : EstimatorDesign
     {
         _options = options ?? new MovingHorizonOptions();
         _model = new FilterModel(process, _options);
-        var longest = MostUnknowns / _model.Size - 1;
+        var longest = MaxUnknowns / _model.Size - 1;
         OptionChecks.Require(
             _options.Window >= 1 && _options.Window <= longest,
             "window",

@@ -11,8 +11,8 @@ namespace ControlMesh.Controllers.Lq;
 /// </summary>
 public abstract class ConstrainedLqDesign : ControllerDesign
 {
-    private const int MostPerturbations = 500;
-    private const int MostLimits = 4000;
+    private const int MaxPerturbations = 500;
+    private const int MaxLimits = 4000;
 
     private protected ConstrainedLqDesign(ProcessSetup process, ConstrainedLqOptions? options)
         : base(process)
@@ -49,7 +49,7 @@ public abstract class ConstrainedLqDesign : ControllerDesign
 
     internal static void CheckSize(int horizon, int inputs, int limits)
     {
-        var longest = Math.Min(MostPerturbations / inputs, MostLimits / limits) - 1;
+        var longest = Math.Min(MaxPerturbations / inputs, MaxLimits / limits) - 1;
         OptionChecks.Require(
             horizon >= 1 && horizon <= longest,
             "horizon",

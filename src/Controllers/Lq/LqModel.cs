@@ -13,7 +13,7 @@ namespace ControlMesh.Controllers.Lq;
 internal sealed class LqModel
 {
     /// <summary>The Riccati equation of this many states takes seconds.</summary>
-    private const int MostStates = 300;
+    private const int MaxStates = 300;
 
     private readonly int[] _queues;
     private readonly int _history;
@@ -35,9 +35,9 @@ internal sealed class LqModel
         (Process, States, Size) = (process, n, n + _queues.Sum());
         _history = taps.Select(tap => tap.Item.Lag).DefaultIfEmpty().Max();
         OptionChecks.Require(
-            Size <= MostStates,
+            Size <= MaxStates,
             "type",
-            $"With the differences between its dead times, the model has {Size} states, and an LQ design takes {MostStates} at most.",
+            $"With the differences between its dead times, the model has {Size} states, and an LQ design takes {MaxStates} at most.",
             "Use a longer period, or 'linear-mpc', in which dead time costs no states.");
 
         var (a, b) = (model.StateMatrix(), LinearModelMatrices.ByRows(model.B, n, model.Taps.Length));

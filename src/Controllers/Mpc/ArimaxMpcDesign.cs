@@ -24,7 +24,7 @@ public sealed class ArimaxMpcDesign : MpcDesign
     /// <param name="options">What is not given is chosen from the model.</param>
     /// <exception cref="SetupException">An option is impossible, or the model has no usable polynomial form at this period.</exception>
     public ArimaxMpcDesign(ProcessSetup process, ArimaxMpcOptions? options = null)
-        : base(process, options ??= new(), new Variant(Formulation.MostLevels, Caution: Caution(process)), process.Linear) =>
+        : base(process, options ??= new(), new Variant(Formulation.MaxLevels, Caution: Caution(process)), process.Linear) =>
         Model = new ArimaxModel(process, DefaultWeights.ByName(process.Outputs, options.Alpha, "alpha", _ => 1 - OffsetGain));
 
     /// <inheritdoc/>

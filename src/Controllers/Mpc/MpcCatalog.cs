@@ -45,7 +45,7 @@ internal static class MpcCatalog
             {
                 null => null,
                 { IsList: true } blocks => [.. blocks.Items.Select(length => length.Count(1, MpcOptions.MostHorizon))],
-                var count => [.. Enumerable.Repeat(1, count.Count(1, Formulation.MostLevels))],
+                var count => [.. Enumerable.Repeat(1, count.Count(1, Formulation.MaxLevels))],
             },
             Preview = rung["preview"]?.Count(0, MpcOptions.MostHorizon),
             Track = rung["track"]?.PerSignal(process.Outputs, least: 0) ?? [],

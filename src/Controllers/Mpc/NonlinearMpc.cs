@@ -19,7 +19,7 @@ internal sealed class NonlinearMpc(MpcDesign design, int maxIterations) : IContr
     /// <summary>A step is accepted if it gives this part of the gain that it promised, and is otherwise halved.</summary>
     private const double EnoughGain = 0.25;
 
-    private const int MostHalvings = 12;
+    private const int MaxHalvings = 12;
 
     private readonly Formulation _form = design.Form;
     private readonly Forecast _forecast = new(design.Form, design.PredictionModel, differentiates: true);
@@ -133,7 +133,7 @@ internal sealed class NonlinearMpc(MpcDesign design, int maxIterations) : IContr
         }
 
         var converged = promised <= SmallGain * cost || largest <= SmallChange;
-        for (var halvings = 0; halvings <= (converged ? 0 : MostHalvings); halvings++)
+        for (var halvings = 0; halvings <= (converged ? 0 : MaxHalvings); halvings++)
         {
             var part = Math.ScaleB(1, -halvings);
             _form.Apply(_planner.Plan, _planner.Change, part, _trialPlan);

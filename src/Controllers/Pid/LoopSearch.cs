@@ -10,8 +10,8 @@ namespace ControlMesh.Controllers.Pid;
 /// <param name="path">The plant as this loop sees it.</param>
 /// <param name="unstablePoles">The poles outside the contour while this loop is open.</param>
 /// <param name="form">The form of the law.</param>
-/// <param name="mostGain">The largest size of Kp that is wanted.</param>
-internal sealed class LoopSearch(FrequencyResponse response, Complex[] path, int unstablePoles, AntiWindup form, double mostGain)
+/// <param name="maxGain">The largest size of Kp that is wanted.</param>
+internal sealed class LoopSearch(FrequencyResponse response, Complex[] path, int unstablePoles, AntiWindup form, double maxGain)
 {
     /// <summary>Ms: a gain margin of at least 2.7 and a phase margin of at least 36°.</summary>
     private const double SensitivityBound = 1.6;
@@ -86,7 +86,7 @@ internal sealed class LoopSearch(FrequencyResponse response, Complex[] path, int
                     // At crossover a robust loop lags by between 0° and 180°, which fixes the sign.
                     var gains = shape with { Kp = (loop.Imaginary < 0 ? 1 : -1) / Math.Sqrt(SquaredSize(loop)) };
                     var better = Math.Abs(gains.Ki) > toBeat;
-                    if (!double.IsNormal(gains.Kp) || (Math.Abs(gains.Kp) > mostGain * allowance * allowance && unstablePoles == 0)
+                    if (!double.IsNormal(gains.Kp) || (Math.Abs(gains.Kp) > maxGain * allowance * allowance && unstablePoles == 0)
                         || !(better || mayStabilise) || !IsWithinBounds(gains, k, allowance))
                     {
                         continue;

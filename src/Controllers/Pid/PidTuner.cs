@@ -33,10 +33,10 @@ internal sealed class PidTuner(ProcessSetup process, AntiWindup form)
     private const double LeastUnmodelled = 2;
 
     /// <summary>An error of a twentieth of the output's range may move the input over the whole of its own, and no smaller one.</summary>
-    private const double MostScaledGain = 20;
+    private const double MaxScaledGain = 20;
 
     /// <summary>How many pairings are tried before the best so far is taken.</summary>
-    private const int MostPairings = 4;
+    private const int MaxPairings = 4;
 
     /// <summary>Multiples of the extra dead time, tried in turn.</summary>
     private static readonly double[] Cautions = [1, 1.6, 2.5, 4, 6.4, 10, 16, 32, 64, 256];
@@ -47,7 +47,7 @@ internal sealed class PidTuner(ProcessSetup process, AntiWindup form)
     private readonly FrequencyResponse _response = new(process);
 
     /// <summary>Chooses the pairs and tunes them. Null when no input has any effect on a controlled output.</summary>
-    public Tuning? PairAndTune() => Best(RelativeGains.Rank(process, _response).Take(MostPairings).Select(Tune));
+    public Tuning? PairAndTune() => Best(RelativeGains.Rank(process, _response).Take(MaxPairings).Select(Tune));
 
     /// <summary>Tunes the pairs that have no gains. Null when one of them has no effect on its output.</summary>
     public Tuning? Tune(Pairing[] pairs)
@@ -64,7 +64,7 @@ internal sealed class PidTuner(ProcessSetup process, AntiWindup form)
         var path = _response.Path(output, input);
         var delay = Math.Max(LeastUnmodelled, UnmodelledShare / 10 * _response.ResponseTime(path));
         var search =
-            new LoopSearch(_response, Delayed(path, delay), _response.UnstablePoles, AntiWindup.ExternalReset, MostGain(output, input));
+            new LoopSearch(_response, Delayed(path, delay), _response.UnstablePoles, AntiWindup.ExternalReset, MaxGain(output, input));
         return search.Run(derivative: false) is { UnstablePoles: 0 } found ? found.Gains : null;
     }
 
@@ -101,7 +101,7 @@ internal sealed class PidTuner(ProcessSetup process, AntiWindup form)
             var delay = Math.Max(LeastUnmodelled, UnmodelledShare * _response.ResponseTime(_response.Path(output, input)));
             var (path, unstable) = Close(pairs, plant, i);
             path = Delayed(path, caution * (double.IsFinite(slewing) ? Math.Max(delay, slewing) : delay));
-            if (new LoopSearch(_response, path, unstable, form, MostGain(output, input)).Run() is not { } found)
+            if (new LoopSearch(_response, path, unstable, form, MaxGain(output, input)).Run() is not { } found)
             {
                 return null;
             }
@@ -169,7 +169,7 @@ internal sealed class PidTuner(ProcessSetup process, AntiWindup form)
     private Complex[] Delayed(Complex[] path, double samples) =>
         [.. path.Select((gain, k) => gain * _response.Delay(k, Math.Round(samples)))];
 
-    private double MostGain(int output, int input) => double.IsFinite(process.Outputs[output].Range.Width)
-        ? MostScaledGain * process.Inputs[input].HardLimits.Width / process.Outputs[output].Scale
+    private double MaxGain(int output, int input) => double.IsFinite(process.Outputs[output].Range.Width)
+        ? MaxScaledGain * process.Inputs[input].HardLimits.Width / process.Outputs[output].Scale
         : double.PositiveInfinity;
 }

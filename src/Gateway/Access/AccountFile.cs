@@ -8,9 +8,9 @@ namespace ControlMesh.Gateway.Access;
 /// <summary>The accounts of a data folder. The file is replaced as a whole, so a running node never reads half of it.</summary>
 internal sealed class AccountFile(string folder)
 {
-    public const int MostAccounts = 1000;
+    public const int MaxAccounts = 1000;
 
-    private const int Version = 1, MostBytes = 4 << 20;
+    private const int Version = 1, MaxBytes = 4 << 20;
 
     private static readonly JsonSerializerOptions Format = new(ApiJson.Options) { WriteIndented = true, RespectNullableAnnotations = true };
 
@@ -26,7 +26,7 @@ internal sealed class AccountFile(string folder)
 
         try
         {
-            var root = JsonNode.Parse(TextFile.Read(Path, MostBytes));
+            var root = JsonNode.Parse(TextFile.Read(Path, MaxBytes));
             if (root is JsonObject && root["version"].Deserialize<int>() is > Version and var version)
             {
                 throw new SetupException(
@@ -51,9 +51,9 @@ internal sealed class AccountFile(string folder)
         using var turn = new FileStream(Path + ".lock", FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
         var accounts = Read();
         change(accounts);
-        if (accounts.Count > MostAccounts)
+        if (accounts.Count > MaxAccounts)
         {
-            throw new SetupException($"There would be more than {MostAccounts} accounts.", "Remove some.", Path);
+            throw new SetupException($"There would be more than {MaxAccounts} accounts.", "Remove some.", Path);
         }
 
         var (draft, options) = (Path + ".new", new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write });

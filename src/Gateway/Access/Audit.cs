@@ -1,6 +1,7 @@
 using ControlMesh.Actors.Recording;
 using ControlMesh.Actors.Time;
 using ControlMesh.Gateway.Api;
+using ControlMesh.MeshFile;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
@@ -42,7 +43,7 @@ internal sealed class Audit(EventBus events, MeshClock clock)
     {
         var intent = http.Features.Get<Intent>() ?? new Intent(command.Summary, null);
         var named = http.Request.RouteValues["name"] as string;
-        return intent with { Loop = intent.Loop ?? (named?.Length <= MeshFile.LoopNames.LongestName ? named : null) };
+        return intent with { Loop = intent.Loop ?? (named?.Length <= LoopNames.LongestName ? named : null) };
     }
 }
 

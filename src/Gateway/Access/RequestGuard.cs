@@ -10,7 +10,7 @@ namespace ControlMesh.Gateway.Access;
 /// <param name="isLoopbackOnly">Whether only this machine's own names lead to the node.</param>
 internal sealed class RequestGuard(bool isLoopbackOnly) : IDisposable
 {
-    public const int MostBodyBytes = 1 << 20, MostConnections = 1000;
+    public const int MaxBodyBytes = 1 << 20, MaxConnections = 1000;
     public const int RequestsPerSecond = 1000, LongestBurst = 5000;
 
     private const string Policy = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; font-src 'self'; "
@@ -53,9 +53,9 @@ internal sealed class RequestGuard(bool isLoopbackOnly) : IDisposable
                 StatusCodes.Status403Forbidden, "The request comes from a page of another origin. Use this node's own console.");
         }
 
-        return request.ContentLength > MostBodyBytes
+        return request.ContentLength > MaxBodyBytes
             ? throw new RefusalException(
-                StatusCodes.Status413PayloadTooLarge, $"The body has more than {MostBodyBytes} bytes. Send less at a time.")
+                StatusCodes.Status413PayloadTooLarge, $"The body has more than {MaxBodyBytes} bytes. Send less at a time.")
             : next(http);
     }
 

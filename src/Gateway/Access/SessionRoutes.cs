@@ -22,7 +22,7 @@ internal sealed class SessionRoutes(AccountStore accounts, Audit audit) : IHttpR
     /// <summary>Failures in one window. The first is low and the others high, so that one careless client locks nobody else out.</summary>
     public const int PerNameAndAddress = 5, PerAddress = 30, PerName = 100;
 
-    private const int MostWaiting = 20;
+    private const int MaxWaiting = 20;
 
     private static readonly TimeSpan Window = TimeSpan.FromMinutes(5);
 
@@ -30,7 +30,7 @@ internal sealed class SessionRoutes(AccountStore accounts, Audit audit) : IHttpR
     private static readonly Lazy<Account> Nobody = new(() => Account.ForUser("", Role.Anyone, Guid.NewGuid().ToString()));
 
     /// <summary>A hash takes a tenth of a second of a processor that the loops need, so there is one at a time.</summary>
-    private readonly ConcurrencyLimiter _hashing = new(new() { PermitLimit = 1, QueueLimit = MostWaiting });
+    private readonly ConcurrencyLimiter _hashing = new(new() { PermitLimit = 1, QueueLimit = MaxWaiting });
     private readonly PartitionedRateLimiter<Count> _failures = PartitionedRateLimiter.Create<Count, Count>(
         count => RateLimitPartition.GetFixedWindowLimiter(count, _ => new() { PermitLimit = count.Most, Window = Window }));
 

@@ -3,8 +3,9 @@ using ControlMesh.Actors.Cluster;
 using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
 using ControlMesh.Gateway.Api;
-using ControlMesh.Gateway.History;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.History;
+using ControlMesh.MeshFile;
+using ControlMesh.Plants.Settings;
 using Microsoft.Extensions.Hosting;
 
 namespace ControlMesh.Gateway.Alarms;
@@ -20,7 +21,7 @@ internal sealed class AlarmService(
     public static readonly TimeSpan NodeOffDelay = TimeSpan.FromSeconds(5);
 
     /// <summary>More loops than this that are short of time at once have one cause, and get one alarm.</summary>
-    private const int MostLateLoops = 5;
+    private const int MaxLateLoops = 5;
 
     /// <summary>The number is the version of what is stored under these keys.</summary>
     private const string ShelfKey = "shelf-1/";
@@ -35,7 +36,7 @@ internal sealed class AlarmService(
 
     public void OnSample(SampleRecord record) => _watches[record.Loop].Observe(record);
 
-    public void Rehearse(SampleRecord record) => new LoopWatch().Observe(record);
+    public void WarmUp(SampleRecord record) => new LoopWatch().Observe(record);
 
     /// <summary>Shelves an alarm, or with null takes it off its shelf, and stores that.</summary>
     /// <returns>The alarm as it is now, or null when it is not listed.</returns>
@@ -87,7 +88,7 @@ internal sealed class AlarmService(
         }
 
         _watches.ForgetRemoved(mesh);
-        if (shed + causes.Count(cause => cause.Kind == AlarmKind.Late) > MostLateLoops)
+        if (shed + causes.Count(cause => cause.Kind == AlarmKind.Late) > MaxLateLoops)
         {
             causes.Add(
                 new Cause(AlarmKind.Overload, null, "The node is overloaded or was stalled: many loops are late or shed.", NodeOffDelay));

@@ -1,5 +1,5 @@
 using System.Numerics;
-using ControlMesh.Actors.Definitions;
+using ControlMesh.Actors.Loops;
 using ControlMesh.Actors.Recording;
 
 namespace ControlMesh.Gateway.Alarms;
@@ -8,11 +8,11 @@ namespace ControlMesh.Gateway.Alarms;
 internal sealed class LoopWatch
 {
     /// <summary>A cause counts among three times the samples that it needs, so that one which comes and goes is still seen.</summary>
-    private const int WindowFactor = 3, MostSamples = 20;
-    private const int PeriodsOfPatience = 3;
+    private const int WindowFactor = 3, MaxSamples = 20;
+    private const int TimeoutPeriods = 3;
 
     private static readonly TimeSpan ShortestOffDelay = TimeSpan.FromSeconds(5);
-    private static readonly TimeSpan StallPatience = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan StallTimeout = TimeSpan.FromSeconds(2);
 
     /// <summary>For each rule, bit i says whether it showed i samples ago.</summary>
     private readonly ulong[] _recent = new ulong[SampleRules.All.Length];
@@ -25,14 +25,14 @@ internal sealed class LoopWatch
 
     public void Observe(SampleRecord record)
     {
-        var rules = record.Window.IsParting ? [] : SampleRules.All;
+        var rules = record.Window.IsShutdown ? [] : SampleRules.All;
         for (var i = 0; i < rules.Length; i++)
         {
             var shows = rules[i].Shows(record);
             _recent[i] = (_recent[i] << 1) | (shows ? 1UL : 0);
             if (shows)
             {
-                var needed = (int)Math.Clamp(record.Loop.Design.SampleAt(rules[i].OnDelay), 1, MostSamples);
+                var needed = (int)Math.Clamp(record.Loop.Design.SampleAt(rules[i].OnDelay), 1, MaxSamples);
                 if (BitOperations.PopCount(_recent[i] & ((1UL << (WindowFactor * needed)) - 1)) >= needed)
                 {
                     _latest = record;
@@ -47,7 +47,7 @@ internal sealed class LoopWatch
     /// <summary>Adds what the last sample shows, and what any other showed since the last call.</summary>
     public void Collect(LoopDefinition loop, TimeSpan now, List<Cause> causes)
     {
-        var patience = PeriodsOfPatience * loop.Design.Period;
+        var patience = TimeoutPeriods * loop.Design.Period;
         var offDelay = patience > ShortestOffDelay ? patience : ShortestOffDelay;
         for (var i = 0; i < _evidence.Length; i++)
         {
@@ -70,7 +70,7 @@ internal sealed class LoopWatch
 
         // Twice in a row, because after a stall of the whole process this thread may wake before the lane does.
         var latest = _latest;
-        var isSilent = latest?.Window.IsParting != true && now - (latest?.Window.Due ?? (_firstCollected ??= now)) > patience + StallPatience;
+        var isSilent = latest?.Window.IsShutdown != true && now - (latest?.Window.Due ?? (_firstCollected ??= now)) > patience + StallTimeout;
         if (isSilent && _wasSilent)
         {
             causes.Add(new Cause(

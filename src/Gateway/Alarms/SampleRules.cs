@@ -1,7 +1,9 @@
 using ControlMesh.Actors.Recording;
-using ControlMesh.Actors.Supervising;
+using ControlMesh.Field;
 using ControlMesh.Plants;
-using ControlMesh.Plants.Rigs;
+using ControlMesh.Supervision;
+using ControlMesh.Supervision.Modes;
+using ControlMesh.Supervision.Rungs;
 using static System.FormattableString;
 
 namespace ControlMesh.Gateway.Alarms;
@@ -27,7 +29,7 @@ internal static class SampleRules
         new(AlarmKind.Write, Brief, record => record.Outcome is { Succeeded: false }, record => $"Writes fail. {record.Outcome?.Problem}"),
         new(AlarmKind.Safe, default, record => record.Mode == Mode.Safe,
             record => $"In safe mode. {record.Actuation!.Decision.Reason?.Detail}"),
-        new(AlarmKind.Hold, Brief, record => record.Server == Servers.Hold,
+        new(AlarmKind.Hold, Brief, record => record.ControlSource == ControlSources.Hold,
             record => $"The inputs are held. {record.Actuation!.Decision.Reason?.Detail}"),
         new(AlarmKind.Actuator, Brief, record => record.Situation?.Readings.NotFollowing > 0, DescribeActuators),
         new(AlarmKind.Clamped, Brief, record => record.Outcome is { Succeeded: true, Problem: not null }, record => record.Outcome?.Problem!),
@@ -42,12 +44,12 @@ internal static class SampleRules
     public static Reason? Failure(SampleRecord record)
     {
         var design = record.Loop.Design;
-        if (record.Rungs is not { } reports || record.Server == design.Rungs[0].Name)
+        if (record.Rungs is not { } reports || record.ControlSource == design.Rungs[0].Name)
         {
             return null;
         }
 
-        for (var rung = design.RungNamed(record.Server) - 1; rung >= 0; rung--)
+        for (var rung = design.RungNamed(record.ControlSource) - 1; rung >= 0; rung--)
         {
             if (FailureOf(reports[rung]) is { } reason)
             {
@@ -63,8 +65,8 @@ internal static class SampleRules
 
     private static string DescribeFallback(SampleRecord record)
     {
-        var failures = record.Rungs!.Take(record.Loop.Design.RungNamed(record.Server)).Select(FailureOf).OfType<Reason>();
-        return $"{record.Server} serves. {string.Join(' ', failures.Select(failure => failure.Detail))}";
+        var failures = record.Rungs!.Take(record.Loop.Design.RungNamed(record.ControlSource)).Select(FailureOf).OfType<Reason>();
+        return $"{record.ControlSource} serves. {string.Join(' ', failures.Select(failure => failure.Detail))}";
     }
 
     private static string DescribeActuators(SampleRecord record) => string.Join(' ', record.Loop.Design.Process.Inputs

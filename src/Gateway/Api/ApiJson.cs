@@ -8,7 +8,7 @@ namespace ControlMesh.Gateway.Api;
 /// <summary>How the API reads and writes JSON. A request with a misspelt, missing or repeated key is refused, not guessed at.</summary>
 internal static class ApiJson
 {
-    private const int MostNesting = 64;
+    private const int MaxNesting = 64;
 
     public static JsonSerializerOptions Options { get; } = Configure(new JsonSerializerOptions(JsonSerializerDefaults.Web));
 
@@ -19,7 +19,7 @@ internal static class ApiJson
         options.NumberHandling = JsonNumberHandling.Strict;
         options.AllowDuplicateProperties = false;
         options.RespectRequiredConstructorParameters = true;
-        options.MaxDepth = MostNesting;
+        options.MaxDepth = MaxNesting;
         options.Converters.Add(new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false));
         return options;
     }

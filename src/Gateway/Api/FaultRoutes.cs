@@ -7,7 +7,7 @@ using ControlMesh.Actors.Hosting;
 using ControlMesh.Gateway.Access;
 using ControlMesh.Gateway.Api.Edges;
 using ControlMesh.Gateway.Api.Loops;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.MeshFile;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.HttpResults;
@@ -78,7 +78,7 @@ internal sealed class FaultRoutes(LiveMesh mesh, Peers peers, IClusterView? clus
         _injected[name] = true;
         return await loop.InjectAsync(fault).ConfigureAwait(false)
             ? TypedResults.Created((string?)null, Describe(loop, fault))
-            : throw new RefusalException(StatusCodes.Status409Conflict, $"The loop has {LiveLoop.MostFaults} faults already. Clear some.");
+            : throw new RefusalException(StatusCodes.Status409Conflict, $"The loop has {LiveLoop.MaxFaults} faults already. Clear some.");
     }
 
     private async Task<NoContent> ClearAsync(string name, long id, HttpContext http)

@@ -5,6 +5,7 @@ using ControlMesh.Gateway.Access;
 using ControlMesh.Gateway.Alarms;
 using ControlMesh.Gateway.Api.Edges;
 using ControlMesh.Gateway.Api.Hosting;
+using ControlMesh.Plants.Settings;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;

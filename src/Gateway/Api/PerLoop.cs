@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
-using ControlMesh.Actors.Definitions;
 using ControlMesh.Actors.Hosting;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.Actors.Loops;
+using ControlMesh.MeshFile;
 
 namespace ControlMesh.Gateway.Api;
 

@@ -63,7 +63,7 @@ internal static class Problems
     {
         StatusCodes.Status404NotFound => "There is no such route. /openapi/v1.json lists them.",
         StatusCodes.Status405MethodNotAllowed => $"This route takes only {http.Response.Headers.Allow}.",
-        StatusCodes.Status413PayloadTooLarge => $"The body has more than {Access.RequestGuard.MostBodyBytes} bytes. Send less at a time.",
+        StatusCodes.Status413PayloadTooLarge => $"The body has more than {Access.RequestGuard.MaxBodyBytes} bytes. Send less at a time.",
         _ => "The request cannot be read. See /openapi/v1.json.",
     });
 

@@ -2,17 +2,11 @@ using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
 using ControlMesh.Actors.Solving;
 using ControlMesh.Actors.Time;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.MeshFile;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
 namespace ControlMesh.Gateway.Hosting;
-
-/// <summary>How an edge node runs.</summary>
-/// <param name="Duration">How long, or null until it is stopped.</param>
-/// <param name="ObserveOnly">Whether it computes everything and writes nothing.</param>
-/// <param name="DataFolder">Where its history and state are kept, if anywhere.</param>
-internal sealed record EdgeOptions(TimeSpan? Duration = null, bool ObserveOnly = false, string? DataFolder = null);
 
 /// <summary>
 /// One process beside its rigs: the loops, and whatever else is registered with its services. Every <see cref="ISampleSink"/> is told
@@ -21,7 +15,7 @@ internal sealed record EdgeOptions(TimeSpan? Duration = null, bool ObserveOnly =
 /// </summary>
 internal sealed class EdgeNode : IAsyncDisposable
 {
-    private static readonly TimeSpan StopPatience = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan StopTimeout = TimeSpan.FromSeconds(10);
 
     private readonly ServiceProvider _services;
     private readonly Stack<IHostedService> _started = new();
@@ -63,7 +57,7 @@ internal sealed class EdgeNode : IAsyncDisposable
         await Mesh.StopAsync().ConfigureAwait(false);
         while (_started.TryPop(out var service))
         {
-            using var patience = new CancellationTokenSource(StopPatience);
+            using var patience = new CancellationTokenSource(StopTimeout);
             await service.StopAsync(patience.Token).ConfigureAwait(false);
         }
 

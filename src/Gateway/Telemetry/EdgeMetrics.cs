@@ -1,10 +1,11 @@
 using System.Diagnostics.Metrics;
-using ControlMesh.Actors.Definitions;
 using ControlMesh.Actors.Hosting;
+using ControlMesh.Actors.Loops;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Actors.Supervising;
 using ControlMesh.Actors.Telemetry;
-using ControlMesh.Gateway.History;
+using ControlMesh.History;
+using ControlMesh.Supervision;
+using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Gateway.Telemetry;
 
@@ -18,12 +19,12 @@ internal sealed class EdgeMetrics : ISampleSink
 
     public EdgeMetrics(Meter meter, IReadOnlyList<LoopDefinition> loops, LiveMesh mesh)
     {
-        _joinsCopies = loops.Count > LoopSeries.MostLoops;
+        _joinsCopies = loops.Count > LoopSeries.MaxLoops;
         foreach (var loop in loops)
         {
-            foreach (var server in Servers.All.Concat(loop.Design.Rungs.Select(rung => rung.Name)))
+            foreach (var controlSource in ControlSources.All.Concat(loop.Design.Rungs.Select(rung => rung.Name)))
             {
-                _ = SeriesOf(loop).Rungs[server];
+                _ = SeriesOf(loop).Rungs[controlSource];
             }
         }
 
@@ -47,9 +48,9 @@ internal sealed class EdgeMetrics : ISampleSink
     public void OnSample(SampleRecord record)
     {
         var loop = SeriesOf(record.Loop);
-        Interlocked.Increment(ref loop.Rungs[record.Server].Served);
+        Interlocked.Increment(ref loop.Rungs[record.ControlSource].Served);
         Add(ref loop.Misses, Incident.IsMissed(record) ? 1 : 0);
-        Add(ref loop.Switches, record.Before!.Server != record.Server ? 1 : 0);
+        Add(ref loop.Switches, record.Before!.ControlSource != record.ControlSource ? 1 : 0);
         Add(ref loop.Late, record.IsLate ? 1 : 0);
         Add(ref loop.Skipped, record.SkippedBefore);
         Add(ref loop.FailedWrites, record.Outcome is { Succeeded: false } ? 1 : 0);
@@ -86,7 +87,7 @@ internal sealed class EdgeMetrics : ISampleSink
     private IEnumerable<Measurement<long>> InCharge(LiveMesh mesh)
     {
         var serving = mesh.Loops.Select(loop => loop.Latest).OfType<SampleRecord>()
-            .CountBy(record => SeriesOf(record.Loop).Rungs[record.Server]).ToDictionary();
+            .CountBy(record => SeriesOf(record.Loop).Rungs[record.ControlSource]).ToDictionary();
         return PerRung(rung => serving.GetValueOrDefault(rung));
     }
 }

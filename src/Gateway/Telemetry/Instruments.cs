@@ -1,5 +1,6 @@
 using System.Diagnostics.Metrics;
 using ControlMesh.Actors.Cluster;
+using ControlMesh.Plants.Settings;
 using OpenTelemetry;
 using OpenTelemetry.Metrics;
 
@@ -46,9 +47,9 @@ internal static class Instruments
     }
 
     /// <summary>Has the SDK's recording code compiled now, by measurements that go nowhere, and not on a lane during the first sample.</summary>
-    public static void Rehearse()
+    public static void WarmUp()
     {
-        using var meter = new Meter("ControlMesh.Rehearsal");
+        using var meter = new Meter("ControlMesh.WarmUp");
         using var provider = Collecting(meter).AddPrometheusExporter().Build();
         var (histogram, counter) = (meter.CreateSeconds("histogram", ""), meter.CreateCounter<long>("counter"));
         for (var i = 0; i < 2; i++)

@@ -30,24 +30,24 @@ internal sealed class LabelTable<T>(int most, Func<string, T> create)
 /// <summary>The counts under one value of the loop label. Lanes add to them with interlocked operations.</summary>
 internal sealed class LoopSeries
 {
-    public const int MostLoops = 50;
+    public const int MaxLoops = 50;
 
-    /// <summary>With the four servers that are no rung.</summary>
-    public const int MostRungs = 20;
+    /// <summary>With the four control sources that are no rung.</summary>
+    public const int MaxRungs = 20;
 
     internal long Misses, Switches, Late, Skipped, FailedWrites;
 
     private LoopSeries(string name)
     {
         Label = new(TelemetryNames.Loop, name);
-        Rungs = new(MostRungs, rung => new RungSeries(Label, new(TelemetryNames.Rung, rung)));
+        Rungs = new(MaxRungs, rung => new RungSeries(Label, new(TelemetryNames.Rung, rung)));
     }
 
     public KeyValuePair<string, object?> Label { get; }
 
     public LabelTable<RungSeries> Rungs { get; }
 
-    public static LabelTable<LoopSeries> NewTable() => new(MostLoops, name => new LoopSeries(name));
+    public static LabelTable<LoopSeries> NewTable() => new(MaxLoops, name => new LoopSeries(name));
 }
 
 /// <summary>The count under one pair of loop and rung labels.</summary>

@@ -22,7 +22,7 @@ namespace ControlMesh.Gateway.Telemetry;
 internal sealed class NodeTelemetry : IHostedService, IHttpRoutes
 {
     /// <summary>How long a stop waits for all that is still to be sent.</summary>
-    private static readonly TimeSpan FlushPatience = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan FlushTimeout = TimeSpan.FromSeconds(3);
 
     private readonly TelemetryOptions _options;
     private readonly EventBus _events;
@@ -96,7 +96,7 @@ internal sealed class NodeTelemetry : IHostedService, IHttpRoutes
     {
         var closing = _outlets.Select(outlet =>
             Task.Factory.StartNew(outlet.Dispose, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default));
-        await Task.WhenAll(closing).WaitAsync(FlushPatience, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAll(closing).WaitAsync(FlushTimeout, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         Meter?.Dispose();
     }
 
@@ -105,7 +105,7 @@ internal sealed class NodeTelemetry : IHostedService, IHttpRoutes
         MeterProviderBuilder Scraped() =>
             Instruments.Collecting(meter).SetResourceBuilder(Resource()).AddPrometheusExporter(prometheus => prometheus.ScopeInfoEnabled = false);
 
-        Instruments.Rehearse();
+        Instruments.WarmUp();
         var provider = _options.Metrics is { } target ? TryOpen("metrics", () => Scraped().AddOtlpExporter(otlp => target.ApplyTo(otlp)).Build()) : null;
         meter.CreateObservableCounter(
             "controlmesh.telemetry.dropped",

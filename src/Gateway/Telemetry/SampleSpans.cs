@@ -1,10 +1,11 @@
 using System.Diagnostics;
-using ControlMesh.Actors.Definitions;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Actors.Supervising;
 using ControlMesh.Actors.Telemetry;
 using ControlMesh.Actors.Time;
-using ControlMesh.Gateway.History;
+using ControlMesh.History;
+using ControlMesh.Supervision;
+using ControlMesh.Supervision.Design;
+using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Gateway.Telemetry;
 
@@ -37,7 +38,7 @@ internal sealed class SampleSpans(SampleIds ids, MeshClock clock, string node, b
         if (record.Decision is { } decision)
         {
             spans.Add("decide", root, record.Asked, record.Decided)
-                .SetTag(TelemetryNames.Rung, decision.Server)
+                .SetTag(TelemetryNames.Rung, decision.ControlSource)
                 .SetTag(TelemetryNames.Slack, (record.Window.Deadline - record.Decided).TotalMilliseconds);
         }
 
@@ -57,7 +58,7 @@ internal sealed class SampleSpans(SampleIds ids, MeshClock clock, string node, b
         var end = Enumerable.Range(0, record.Answered.Length).Select(rung => EndOf(record, rung)).Append(record.Decided).Append(record.Written).Max();
         var root = spans.Add("sample", new ActivityContext(ids.Trace(record), default, ActivityTraceFlags.Recorded), window.Due, end)
             .SetTag(TelemetryNames.Sample, record.Sample)
-            .SetTag(TelemetryNames.Rung, record.Server)
+            .SetTag(TelemetryNames.Rung, record.ControlSource)
             .SetTag("mode", record.Mode.Word())
             .SetTag("miss", isMiss)
             .SetTag("switch", record.Switch is not null)

@@ -1,11 +1,11 @@
 using System.Diagnostics;
-using ControlMesh.Actors.Definitions;
 using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
 using ControlMesh.Actors.Solving;
-using ControlMesh.Actors.Supervising;
 using ControlMesh.Actors.Telemetry;
-using ControlMesh.Gateway.History;
+using ControlMesh.History;
+using ControlMesh.Supervision.Design;
+using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Gateway.Telemetry;
 
@@ -14,7 +14,7 @@ internal sealed class SampleTracer(ExportQueue<SampleRecord> queue, SampleIds id
 {
     public void OnSample(SampleRecord record)
     {
-        var isOrdinary = record.Before!.Server == record.Server && !Incident.IsMissed(record);
+        var isOrdinary = record.Before!.ControlSource == record.ControlSource && !Incident.IsMissed(record);
         if (!isOrdinary || sampler.Takes(record, mesh.Loops.Count))
         {
             queue.Add(record, isOrdinary);

@@ -5,7 +5,7 @@ using ControlMesh.Actors.Solving;
 using ControlMesh.Actors.Telemetry;
 using ControlMesh.Actors.Time;
 using ControlMesh.Gateway.Api;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.MeshFile;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 

@@ -19,9 +19,9 @@ internal sealed unsafe class TiledMatrix
     public TiledMatrix(int rows, int columns)
     {
         (Rows, Columns, _bands) = (rows, columns, Padded(rows) / Width);
-        var mostTiles = checked(_bands * (Padded(columns) / Width));
-        _tiles = _memory.Take<Lanes>(checked(mostTiles * Width));
-        _tileColumn = _memory.Take<int>(mostTiles);
+        var maxTiles = checked(_bands * (Padded(columns) / Width));
+        _tiles = _memory.Take<Lanes>(checked(maxTiles * Width));
+        _tileColumn = _memory.Take<int>(maxTiles);
         _bandStart = _memory.Take<int>(_bands + 1);
     }
 

@@ -6,7 +6,7 @@ namespace ControlMesh.Numerics.Matrices;
 internal static class Doubling
 {
     /// <summary>A horizon of 2^44 samples. A sum that still grows there has a pole that only rounding keeps off the unit circle.</summary>
-    public const int MostIterations = 44;
+    public const int MaxIterations = 44;
 
     /// <summary>Convergence is quadratic, so what remains after a change this small is below rounding.</summary>
     private const double Tolerance = 1e-13;

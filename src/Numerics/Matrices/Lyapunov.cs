@@ -10,7 +10,7 @@ internal static class Lyapunov
     public static Matrix<double> SolveDiscrete(Matrix<double> a, Matrix<double> q)
     {
         var x = Matrix<double>.Build.DenseOfMatrix(q);
-        for (var k = 0; k < Doubling.MostIterations && x.ForAll(double.IsFinite); k++)
+        for (var k = 0; k < Doubling.MaxIterations && x.ForAll(double.IsFinite); k++)
         {
             var increment = (a * x).TransposeAndMultiply(a);
             x += increment;

@@ -17,7 +17,7 @@ internal static class Riccati
         a = Matrix<double>.Build.DenseOfMatrix(a);
         var g = Doubling.Symmetric(b * Matrix<double>.Build.DenseOfMatrix(r).Solve(Matrix<double>.Build.DenseOfMatrix(b.Transpose())));
         var h = Matrix<double>.Build.DenseOfMatrix(q);
-        for (var k = 0; k < Doubling.MostIterations && h.ForAll(double.IsFinite); k++)
+        for (var k = 0; k < Doubling.MaxIterations && h.ForAll(double.IsFinite); k++)
         {
             var w = (identity + g * h).LU();
             var wa = w.Solve(a);

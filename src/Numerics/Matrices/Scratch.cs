@@ -7,7 +7,7 @@ namespace ControlMesh.Numerics.Matrices;
 /// </summary>
 internal ref struct Scratch
 {
-    private const int MostOnStack = 1024;
+    private const int MaxOnStack = 1024;
 
     private readonly double[]? _rented;
     private Span<double> _free;
@@ -21,7 +21,7 @@ internal ref struct Scratch
     }
 
     /// <summary>How much of a size to ask of the stack.</summary>
-    public static int OnStack(int size) => size <= MostOnStack ? size : 0;
+    public static int OnStack(int size) => size <= MaxOnStack ? size : 0;
 
     /// <summary>The next values, whose contents are arbitrary.</summary>
     public Span<double> Take(int count)

@@ -23,16 +23,16 @@ internal static class LeastSquares
     private const double Ridge = 1e-12;
 
     private const double LeastDamping = 1e-9;
-    private const double MostDamping = 1e8;
+    private const double MaxDamping = 1e8;
 
     /// <summary>The parameters of a local minimum, and the cost there.</summary>
     public static (double[] Parameters, double Cost) Minimise(
-        ILeastSquaresProblem problem, double[] start, double[] lower, double[] upper, int mostSteps = 50)
+        ILeastSquaresProblem problem, double[] start, double[] lower, double[] upper, int maxSteps = 50)
     {
         var p = start.Select((value, i) => Math.Clamp(value, lower[i], upper[i])).ToArray();
         var cost = problem.Cost(p);
         var damping = 1e-3;
-        for (var step = 0; step < mostSteps && p.Length > 0 && cost > 0; step++)
+        for (var step = 0; step < maxSteps && p.Length > 0 && cost > 0; step++)
         {
             var (h, g) = problem.Linearise(p);
             bool Held(int i) => (p[i] <= lower[i] && g[i] > 0) || (p[i] >= upper[i] && g[i] < 0);
@@ -40,7 +40,7 @@ internal static class LeastSquares
 
             // (J'J + λ·diag(J'J))·δ = −J'r, with λ raised until the cost falls.
             var before = cost;
-            for (; cost == before && damping < MostDamping; damping *= cost < before ? 0.2 : 8)
+            for (; cost == before && damping < MaxDamping; damping *= cost < before ? 0.2 : 8)
             {
                 var move = Invert(free, damping) * g;
                 var trial = p.Select((value, i) => Math.Clamp(value - move[i], lower[i], upper[i])).ToArray();

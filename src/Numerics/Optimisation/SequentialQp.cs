@@ -29,7 +29,7 @@ internal sealed class SequentialQp(Func<double[], double[]?> evaluate, double[] 
     /// <summary>A step is taken if it gives the first share of what it promised, and the region grows if it gives the second.</summary>
     private const double PoorGain = 0.05, GoodGain = 0.6;
 
-    private const int MostIterations = 50;
+    private const int MaxIterations = 50;
 
     private readonly int _size = lower.Length;
 
@@ -46,7 +46,7 @@ internal sealed class SequentialQp(Func<double[], double[]?> evaluate, double[] 
         }
 
         var (slopes, radius) = (Slopes(current), FirstRadius);
-        for (var iteration = 0; iteration < MostIterations && radius > SmallestRadius; iteration++)
+        for (var iteration = 0; iteration < MaxIterations && radius > SmallestRadius; iteration++)
         {
             if (Plan(current.X, current.Values, slopes, curvature, radius, penalty) is not { } step
                 || current.Merit(penalty) - step.Merit < SmallGain)

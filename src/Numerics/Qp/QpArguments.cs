@@ -8,13 +8,13 @@ namespace ControlMesh.Numerics.Qp;
 internal static class QpArguments
 {
     /// <summary>800 MB in one dense matrix: far past any problem that is solved within a sample.</summary>
-    private const int MostEntries = 100_000_000;
+    private const int MaxEntries = 100_000_000;
 
     public static void CheckSize(int variables, int constraints)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(variables);
         ArgumentOutOfRangeException.ThrowIfNegative(constraints);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(variables, MostEntries / Math.Max(variables, constraints));
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(variables, MaxEntries / Math.Max(variables, constraints));
     }
 
     [MethodImpl(Inline)]

@@ -22,7 +22,7 @@ internal sealed record Finding(string Message)
 internal readonly record struct Fitted(double Value, double Margin)
 {
     /// <summary>A value that may be off by half is no basis for a controller.</summary>
-    private const double MostRelativeMargin = 0.5;
+    private const double MaxRelativeMargin = 0.5;
 
-    public bool IsVague => !(Margin <= MostRelativeMargin * Math.Abs(Value));
+    public bool IsVague => !(Margin <= MaxRelativeMargin * Math.Abs(Value));
 }

@@ -13,7 +13,7 @@ internal sealed record Residuals(double Squares, int Count, double Independent, 
     private const double BeyondChance = 16.3;
 
     /// <summary>Errors are averaged into at most this many blocks before their correlation is measured.</summary>
-    private const int MostBlocks = 1000;
+    private const int MaxBlocks = 1000;
 
     /// <summary>Independent = N / (1 + 2·Σρₖ), summed while the autocorrelation ρₖ is positive.</summary>
     /// <param name="errors">Reading minus model, in the order of time.</param>
@@ -21,7 +21,7 @@ internal sealed record Residuals(double Squares, int Count, double Independent, 
     /// <param name="negligible">An error that counts as none, so that a richer model cannot win on rounding.</param>
     public static Residuals Of(double[] errors, int unknowns, double negligible)
     {
-        var size = (errors.Length + MostBlocks - 1) / MostBlocks;
+        var size = (errors.Length + MaxBlocks - 1) / MaxBlocks;
         var sums = errors.Chunk(size).Select(block => block.Sum()).ToArray();
         var longRun = LeastSquares.Dot(sums, sums);
         for (var lag = 1; lag < sums.Length && LeastSquares.Dot(sums.AsSpan(lag), sums.AsSpan(..^lag)) is > 0 and var product; lag++)

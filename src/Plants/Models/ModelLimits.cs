@@ -7,11 +7,11 @@ namespace ControlMesh.Plants.Models;
 internal static class ModelLimits
 {
     /// <summary>Of each kind: inputs, disturbances and outputs.</summary>
-    public const int MostSignals = 64;
+    public const int MaxSignals = 64;
 
-    public const int MostLinearStates = 256;
+    public const int MaxLinearStates = 256;
 
-    public const int MostEquationStates = 64;
+    public const int MaxEquationStates = 64;
 
     /// <summary>The degree of one transfer function's denominator.</summary>
     public const int HighestOrder = 20;

@@ -11,11 +11,11 @@ internal sealed class SignalNames
     private readonly Dictionary<string, string> _kinds = [];
 
     public Signal[] Inputs(Setting model) => model.IsMap
-        ? List(model.Required("inputs", "[heater]"), "inputs", 1, ModelLimits.MostSignals)
+        ? List(model.Required("inputs", "[heater]"), "inputs", 1, ModelLimits.MaxSignals)
         : throw model.Error("This kind of model needs more than its name.", $"Write it as a map, with 'type: {model.Text()}' and 'inputs'.");
 
     public Signal[] Disturbances(Setting model) => model["disturbances"] is { } list
-        ? [.. List(list, "disturbances", 0, ModelLimits.MostSignals).Select(signal => signal with { Measured = false })]
+        ? [.. List(list, "disturbances", 0, ModelLimits.MaxSignals).Select(signal => signal with { Measured = false })]
         : [];
 
     /// <summary>The signals in a list of names.</summary>

@@ -6,7 +6,7 @@ namespace ControlMesh.Plants.Simulation;
 /// <summary>Reads where a simulated plant starts. It need not be at rest there.</summary>
 internal static class InitialState
 {
-    private const int MostSweeps = 200;
+    private const int MaxSweeps = 200;
 
     /// <summary>How closely the state must give a named output, as a share of that output's size.</summary>
     private const double Tolerance = 1e-12;
@@ -35,7 +35,7 @@ internal static class InitialState
         var n = state.Length;
         var c = new double[outputs.Length * n];
         var free = Enumerable.Range(0, n).Where(j => j >= process.States.Count || !named.ContainsKey(process.States[j].Name)).ToList();
-        for (var sweep = 0; sweep < MostSweeps; sweep++)
+        for (var sweep = 0; sweep < MaxSweeps; sweep++)
         {
             var settled = true;
             for (var i = 0; i < outputs.Length; i++)

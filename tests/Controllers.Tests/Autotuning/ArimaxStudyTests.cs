@@ -68,11 +68,11 @@ public sealed class ArimaxStudyTests
     public void The_recursion_gives_the_law_that_the_controller_follows(string loop, string keys)
     {
         var rung = ProbedRung.Of(loop, $"type: arimax-mpc, {keys}");
-        var (design, yardstick) = ((ArimaxMpcDesign)rung.Design, new Yardstick(rung.Plant, 200, new Dictionary<string, double>()));
+        var (design, criteria) = ((ArimaxMpcDesign)rung.Design, new TuningCriteria(rung.Plant, 200, new Dictionary<string, double>()));
 
-        var quick = Score.Of(yardstick, ArimaxLaw.Of(design.Process, [.. design.Model.Alpha], design.Form.Weights, design.Horizon))!;
+        var quick = Score.Of(criteria, ArimaxLaw.Of(design.Process, [.. design.Model.Alpha], design.Form.Weights, design.Horizon))!;
 
-        var real = Score.Of(yardstick, rung.Law)!;
+        var real = Score.Of(criteria, rung.Law)!;
         Assert.Equal(1, quick.Ms / real.Ms, 1e-5);
         Assert.Equal(1, quick.Value(Objective.Sum) / real.Value(Objective.Sum), 1e-5);
     }
@@ -86,10 +86,10 @@ public sealed class ArimaxStudyTests
     [InlineData("cement-mill", "Sum", 1.3, 306.9 * 1.005, "cement-mill.tune")]
     public void The_search_reaches_the_published_optimum(string plant, string goal, double maxMs, double atMost, string? check)
     {
-        var (family, yardstick) = Family(plant);
+        var (family, criteria) = Family(plant);
         var objective = Enum.Parse<Objective>(goal);
 
-        var score = Score.Of(yardstick, family.Law(new TuningSearch(family, yardstick, objective, maxMs).Run()!))!;
+        var score = Score.Of(criteria, family.Law(new TuningSearch(family, criteria, objective, maxMs).Run()!))!;
 
         Assert.InRange(score.Ms, 1, maxMs);
         Assert.InRange(score.Value(objective), 0, check is null ? atMost : Math.Min(atMost, (double)Check(check)["at_most"]!));
@@ -108,15 +108,15 @@ public sealed class ArimaxStudyTests
     [Fact]
     public void The_sweep_gives_what_scoring_each_tuning_alone_does()
     {
-        var (family, yardstick) = Family("furnace");
+        var (family, criteria) = Family("furnace");
 
-        var sweep = Sweep.Around(family, [0, 0], yardstick, plantIsModel: true, null, CancellationToken.None);
+        var sweep = Sweep.Around(family, [0, 0], criteria, plantIsModel: true, null, CancellationToken.None);
 
         Assert.Equal(200 * 200, sweep.Cells.Sum(cells => cells.Count(cell => cell is not null)));
         foreach (var (i, j) in new[] { (3, 0), (40, 193), (100, 140), (150, 198), (199, 199) })
         {
             static double[] Values(SweepCell cell) => [cell.Ms, cell.Jr, cell.Jd, cell.RyyV, cell.RyyW, cell.RuuV, cell.RuuW];
-            var alone = Sweep.Cell(Score.Of(yardstick, family.Law([sweep.Axes[0].Settings[i], sweep.Axes[1].Settings[j]]))!);
+            var alone = Sweep.Cell(Score.Of(criteria, family.Law([sweep.Axes[0].Settings[i], sweep.Axes[1].Settings[j]]))!);
             Assert.All(Values(alone).Zip(Values(sweep.Cells[i][j]!)), pair => Assert.Equal(1, pair.Second / pair.First, 0.002));
         }
     }
@@ -128,7 +128,7 @@ public sealed class ArimaxStudyTests
 
     private void Matches(string id, params double[] actual) => Check(id)["expected"].Matches(Check(id)["tolerance"], actual);
 
-    private (ProbedRung Rung, Yardstick Yardstick) Setup(string name, JsonNode? mismatch = null)
+    private (ProbedRung Rung, TuningCriteria TuningCriteria) Setup(string name, JsonNode? mismatch = null)
     {
         var plant = _reference["plants"]![name]!;
         var factors = string.Join(", ", mismatch?.AsObject().Select(factor => $"{factor.Key}-factor: {factor.Value}") ?? []);
@@ -137,19 +137,19 @@ public sealed class ArimaxStudyTests
         var process = rung.Design.Process;
         var noise = process.Outputs.Concat(process.Disturbances)
             .Zip([.. plant["Rvv"].Flat(), (double)plant["Rww"]!], (signal, variance) => (signal.Name, Math.Sqrt(variance)));
-        return (rung, new Yardstick(rung.Plant, (int)plant["N"]!, noise.ToDictionary()));
+        return (rung, new TuningCriteria(rung.Plant, (int)plant["N"]!, noise.ToDictionary()));
     }
 
-    private (RungFamily Family, Yardstick Yardstick) Family(string plant)
+    private (RungFamily Family, TuningCriteria TuningCriteria) Family(string plant)
     {
-        var (rung, yardstick) = Setup(plant);
-        return (new MpcFamily([], (MpcDesign)rung.Design, yardstick.Window, yardstick, _ => null), yardstick);
+        var (rung, criteria) = Setup(plant);
+        return (new MpcFamily([], (MpcDesign)rung.Design, criteria.Window, criteria, _ => null), criteria);
     }
 
     private Score ScoreOf(JsonNode input)
     {
-        var (rung, yardstick) = Setup((string)input["plant"]!, input["mismatch"]);
+        var (rung, criteria) = Setup((string)input["plant"]!, input["mismatch"]);
         var weights = new Weights(input["q"].Flat(), input["s"].Flat(), []);
-        return Score.Of(yardstick, ArimaxLaw.Of(rung.Design.Process, input["alpha"].Flat(), weights, yardstick.Window))!;
+        return Score.Of(criteria, ArimaxLaw.Of(rung.Design.Process, input["alpha"].Flat(), weights, criteria.Window))!;
     }
 }

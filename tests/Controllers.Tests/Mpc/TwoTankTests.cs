@@ -90,14 +90,14 @@ public sealed class TwoTankTests
     [Theory]
     [InlineData("linear-mpc, preview: 1", 9)]
     [InlineData("explicit-mpc", 4)]
-    public void Costs_without_preview_match_for_each_number_of_moves(string type, int mostMoves)
+    public void Costs_without_preview_match_for_each_number_of_moves(string type, int maxMoves)
     {
-        var costs = Enumerable.Range(1, mostMoves)
+        var costs = Enumerable.Range(1, maxMoves)
             .Select(moves => Loop(Benchmark, $"type: {type}, horizon: 13, moves: {moves}, move: 0.01, integral: none"))
             .Select(loop => Scores(loop, Benchmark, Run(loop, Benchmark))["J"]);
 
         var reference = Reference["no_preview_cost"]!;
-        Expected.Near(reference["value"].Numbers()[..mostMoves], costs, (double)reference["tolerance"]!["abs"]!);
+        Expected.Near(reference["value"].Numbers()[..maxMoves], costs, (double)reference["tolerance"]!["abs"]!);
     }
 
     [Theory]

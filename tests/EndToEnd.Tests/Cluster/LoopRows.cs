@@ -1,15 +1,15 @@
 using System.Globalization;
-using ControlMesh.Actors.Definitions;
 using ControlMesh.Controllers;
 using ControlMesh.Controllers.Estimation;
 using ControlMesh.Plants;
+using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.EndToEnd.Tests.Cluster;
 
 /// <summary>One sample of a two-tank loop, from its CSV file.</summary>
-internal sealed record Row(double Time, double[] Levels, double[] Valves, string Server)
+internal sealed record Row(double Time, double[] Levels, double[] Valves, string ControlSource)
 {
-    public bool IsMpc => Server == "mpc";
+    public bool IsMpc => ControlSource == "mpc";
 }
 
 internal static class LoopRows

@@ -1,11 +1,13 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using ControlMesh.Actors.Cluster;
+using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Actors.Supervising;
-using ControlMesh.Gateway.Cluster;
 using ControlMesh.Gateway.Hosting;
 using ControlMesh.Gateway.MeshFile;
+using ControlMesh.MeshFile;
+using ControlMesh.Plants.Settings;
+using ControlMesh.Supervision.Rungs;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace ControlMesh.EndToEnd.Tests.Cluster;
@@ -78,7 +80,7 @@ public sealed class SeveralEdgesTests : IAsyncLifetime
         Assert.Equal([.. large, 7], await asking.AskAsync(answering.Name, large, default));
         var failure = await Assert.ThrowsAsync<IOException>(() => asking.AskAsync(answering.Name, [1], default));
         Assert.Contains("Bad request.", failure.Message, StringComparison.Ordinal);
-        await Assert.ThrowsAsync<IOException>(() => asking.AskAsync(answering.Name, new byte[IClusterView.MostBytes + 1], default));
+        await Assert.ThrowsAsync<IOException>(() => asking.AskAsync(answering.Name, new byte[IClusterView.MaxBytes + 1], default));
         await Assert.ThrowsAsync<IOException>(() => answering.AskAsync(asking.Name, [], default));
     }
 
@@ -105,7 +107,7 @@ public sealed class SeveralEdgesTests : IAsyncLifetime
     {
         for (var waited = Stopwatch.StartNew(); !condition(); await Task.Delay(50))
         {
-            if (waited.Elapsed > ControlMeshProcess.Patience)
+            if (waited.Elapsed > ControlMeshProcess.Timeout)
             {
                 Assert.Fail($"Gave up waiting.\n{string.Join('\n', _events.Select(told => told.Text))}");
             }

@@ -1,7 +1,8 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.MeshFile;
+using ControlMesh.Plants.Settings;
 using Xunit.Abstractions;
 using static System.FormattableString;
 
@@ -62,7 +63,7 @@ internal sealed class WatchedEdge : IDisposable
     {
         await Process.UntilAsync(() => Task.FromResult(Hosts().Count == 0), "every rung to leave the compute nodes");
         var rows = await PassesAsync(_ => true, "the next samples");
-        Assert.All(rows, loop => Assert.Equal(loop.Key.StartsWith(Auto, StringComparison.Ordinal) ? "mpc" : "pid", loop.Value[^1].Server));
+        Assert.All(rows, loop => Assert.Equal(loop.Key.StartsWith(Auto, StringComparison.Ordinal) ? "mpc" : "pid", loop.Value[^1].ControlSource));
     }
 
     /// <summary>For each group, the most samples that one of its loops has had from PID since a time.</summary>
@@ -86,7 +87,7 @@ internal sealed class WatchedEdge : IDisposable
         foreach (var loop in MeshReader.Load(_mesh).Loops)
         {
             var own = rows[loop.Name];
-            Assert.Subset(new HashSet<string> { "mpc", "pid" }, own.SkipLast(1).Select(row => row.Server).ToHashSet());
+            Assert.Subset(new HashSet<string> { "mpc", "pid" }, own.SkipLast(1).Select(row => row.ControlSource).ToHashSet());
             fresh += LoopRows.AssertFresh(own, loop.Design);
         }
 

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Microsoft.Playwright;
 
-namespace ControlMesh.EndToEnd.Tests.OperatorConsole;
+namespace ControlMesh.EndToEnd.Tests.Console;
 
 /// <summary>Deque's accessibility checker, which npm installs beside this file when it is first needed.</summary>
 internal static class Axe

@@ -3,7 +3,7 @@ using ControlMesh.Gateway.OperatorConsole;
 using Microsoft.Playwright;
 
 // A namespace named after the folder would hide System.Console from the whole project.
-namespace ControlMesh.EndToEnd.Tests.OperatorConsole;
+namespace ControlMesh.EndToEnd.Tests.Console;
 
 /// <summary>The machine's own Chromium. It notes each script error, and each request that the console's policy had to block.</summary>
 internal sealed class Chromium(IPlaywright driver, IBrowser browser) : IAsyncDisposable
@@ -27,7 +27,7 @@ internal sealed class Chromium(IPlaywright driver, IBrowser browser) : IAsyncDis
 
     public static async Task<Chromium> StartAsync()
     {
-        Assertions.SetDefaultExpectTimeout((float)ControlMeshProcess.Patience.TotalMilliseconds);
+        Assertions.SetDefaultExpectTimeout((float)ControlMeshProcess.Timeout.TotalMilliseconds);
         var driver = await Playwright.CreateAsync();
         return new Chromium(driver, await driver.Chromium.LaunchAsync(new() { ExecutablePath = Executable, Args = Offline }));
     }
@@ -36,7 +36,7 @@ internal sealed class Chromium(IPlaywright driver, IBrowser browser) : IAsyncDis
     public async Task<IPage> OpenAsync(string url)
     {
         var page = await browser.NewPageAsync(new() { BaseURL = url, ViewportSize = new() { Width = 1280, Height = 800 } });
-        page.SetDefaultTimeout((float)ControlMeshProcess.Patience.TotalMilliseconds);
+        page.SetDefaultTimeout((float)ControlMeshProcess.Timeout.TotalMilliseconds);
         page.PageError += (_, error) => _errors.Enqueue(error);
         page.Console += (_, message) =>
         {

@@ -2,7 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using ControlMesh.Gateway.Access;
 using Microsoft.Playwright;
 
-namespace ControlMesh.EndToEnd.Tests.OperatorConsole;
+namespace ControlMesh.EndToEnd.Tests.Console;
 
 /// <summary>One node with accounts, one browser and one engineer's window, which all the console's tests share.</summary>
 [SuppressMessage("Design", "CA1001", Justification = "xunit disposes of it through IAsyncLifetime.")]

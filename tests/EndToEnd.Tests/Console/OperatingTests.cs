@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 using Microsoft.Playwright;
 using static Microsoft.Playwright.Assertions;
 
-namespace ControlMesh.EndToEnd.Tests.OperatorConsole;
+namespace ControlMesh.EndToEnd.Tests.Console;
 
 [Collection(nameof(ControlRoom))]
 public class OperatingTests(ControlRoom room) : ConsoleTest(room)

@@ -1,7 +1,7 @@
 using Microsoft.Playwright;
 using static Microsoft.Playwright.Assertions;
 
-namespace ControlMesh.EndToEnd.Tests.OperatorConsole;
+namespace ControlMesh.EndToEnd.Tests.Console;
 
 [Collection(nameof(ControlRoom))]
 public class OverviewTests(ControlRoom room) : ConsoleTest(room)

@@ -1,7 +1,7 @@
 using Microsoft.Playwright;
 using static Microsoft.Playwright.Assertions;
 
-namespace ControlMesh.EndToEnd.Tests.OperatorConsole;
+namespace ControlMesh.EndToEnd.Tests.Console;
 
 /// <summary>Finds things as an operator does: by their role and their words.</summary>
 internal static class Pages

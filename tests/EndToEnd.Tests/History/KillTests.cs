@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
-using ControlMesh.Gateway.History;
-using ControlMesh.Gateway.History.Format;
+using ControlMesh.History;
+using ControlMesh.History.Format;
 
 namespace ControlMesh.EndToEnd.Tests.History;
 
@@ -33,7 +33,7 @@ public sealed class KillTests : IDisposable
     public async Task A_killed_node_leaves_a_whole_history_that_replays_to_identical_writes()
     {
         var (mesh, history) = (_folder.Write("mesh.yaml", Mesh), new HistoryReader(Data));
-        Trend Trend() => history.Trend("tanks-2", DateTimeOffset.UtcNow.AddMinutes(-5), DateTimeOffset.UtcNow, HistoryReader.MostPoints);
+        Trend Trend() => history.Trend("tanks-2", DateTimeOffset.UtcNow.AddMinutes(-5), DateTimeOffset.UtcNow, HistoryReader.MaxPoints);
 
         DateTimeOffset killed;
         using (var node = ControlMeshProcess.Start("run", mesh, "--data", Data))
@@ -52,7 +52,7 @@ public sealed class KillTests : IDisposable
 
         var trend = Trend();
         Assert.True(killed - trend.Dates[^1] < TimeSpan.FromSeconds(1), $"The last sample is from {killed - trend.Dates[^1]} before the kill.");
-        Assert.Contains("pid", trend.Servers);
+        Assert.Contains("pid", trend.ControlSources);
         using (var database = HistoryFile.Kind.OpenToRead(Data)!)
         {
             Assert.Equal(["ok"], database.Rows("PRAGMA integrity_check", row => row.GetString(0)));

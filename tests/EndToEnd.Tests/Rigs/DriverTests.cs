@@ -1,5 +1,5 @@
-using ControlMesh.Gateway.MeshFile;
-using ControlMesh.Plants.Rigs;
+using ControlMesh.Field;
+using ControlMesh.MeshFile;
 
 namespace ControlMesh.EndToEnd.Tests.Rigs;
 
@@ -73,7 +73,7 @@ public abstract class DriverTests
 
     private protected static bool IsGood(RigReading reading) => reading.Problem is null;
 
-    private protected static ValueTask<WriteOutcome> Write(IRig rig, double value) => rig.WriteAsync(new[] { value }, Peer.Patience);
+    private protected static ValueTask<WriteOutcome> Write(IRig rig, double value) => rig.WriteAsync(new[] { value }, Peer.Timeout);
 
     private protected static async Task<RigReading> Read(IRig rig, Func<RigReading, bool> wanted)
     {

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
-using ControlMesh.Plants.Rigs;
+using ControlMesh.Field;
 
 namespace ControlMesh.EndToEnd.Tests.Rigs;
 

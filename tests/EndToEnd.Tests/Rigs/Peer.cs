@@ -8,7 +8,7 @@ namespace ControlMesh.EndToEnd.Tests.Rigs;
 /// <summary>Another program, which lives until it is disposed.</summary>
 internal sealed class Peer : IDisposable
 {
-    public static readonly TimeSpan Patience = ControlMeshProcess.Patience;
+    public static readonly TimeSpan Timeout = ControlMeshProcess.Timeout;
 
     private readonly Process _process;
     private readonly ConcurrentQueue<string> _lines = new();
@@ -47,7 +47,7 @@ internal sealed class Peer : IDisposable
         var clock = Stopwatch.StartNew();
         while (!await condition())
         {
-            Assert.True(clock.Elapsed < Patience, clock.Elapsed < Patience ? null : $"Waited in vain for {what()}");
+            Assert.True(clock.Elapsed < Timeout, clock.Elapsed < Timeout ? null : $"Waited in vain for {what()}");
             await Task.Delay(25);
         }
     }
@@ -73,7 +73,7 @@ internal sealed class Peer : IDisposable
 
     public async Task<int> Exit()
     {
-        await _process.WaitForExitAsync().WaitAsync(Patience);
+        await _process.WaitForExitAsync().WaitAsync(Timeout);
         return _process.ExitCode;
     }
 

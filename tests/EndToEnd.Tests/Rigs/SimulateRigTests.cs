@@ -1,11 +1,12 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using ControlMesh.Cli;
-using ControlMesh.Cli.Rigs;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.Field;
+using ControlMesh.Field.Modbus;
+using ControlMesh.MeshFile;
 using ControlMesh.Plants;
-using ControlMesh.Plants.Rigs;
-using ControlMesh.Plants.Rigs.Modbus;
+using ControlMesh.Workbench.Checking;
+using ControlMesh.Workbench.Rigs;
 
 namespace ControlMesh.EndToEnd.Tests.Rigs;
 

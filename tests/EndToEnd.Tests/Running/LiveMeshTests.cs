@@ -1,12 +1,14 @@
 using System.Collections.Concurrent;
 using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Actors.Supervising;
 using ControlMesh.Actors.Time;
 using ControlMesh.Controllers;
 using ControlMesh.Gateway.MeshFile;
+using ControlMesh.MeshFile;
 using ControlMesh.Numerics;
 using ControlMesh.Plants;
+using ControlMesh.Plants.Settings;
+using ControlMesh.Supervision.Modes;
 
 namespace ControlMesh.EndToEnd.Tests.Running;
 
@@ -24,10 +26,10 @@ public sealed class LiveMeshTests : ISampleSink
         await using var mesh = new LiveMesh(new MeshClock());
 
         await mesh.StartAsync(loops, new MeshConnections(this));
-        await Until(() => Of("sound").Any(record => record.Sample > 15 && record.Server == "mpc"));
+        await Until(() => Of("sound").Any(record => record.Sample > 15 && record.ControlSource == "mpc"));
         release.Release(1000);
 
-        Assert.All(Of("stuck-1").Where(record => record.Sample is > Hanging.From and <= 15), record => Assert.Equal("pid", record.Server));
+        Assert.All(Of("stuck-1").Where(record => record.Sample is > Hanging.From and <= 15), record => Assert.Equal("pid", record.ControlSource));
     }
 
     [Fact]
@@ -39,13 +41,13 @@ public sealed class LiveMeshTests : ISampleSink
         await Until(() => Of("heater").Count(record => record.Setpoints[0, 0] == 37) > 3);
 
         await mesh.PutAsync(MeshReader.Parse($"version: 1\nloops: [{Loop("heater", "{name: mpc, type: linear-mpc, horizon: 30}")}]").Loops[0]);
-        await Until(() => Of("heater").Any(record => record.Incarnation != Of("heater")[0].Incarnation && record.Server == "mpc"));
+        await Until(() => Of("heater").Any(record => record.Incarnation != Of("heater")[0].Incarnation && record.ControlSource == "mpc"));
 
         var run = Of("heater");
         var first = run.FindLastIndex(record => record.Start is not null);
         Assert.Equal(run[first - 1].Sample + 1, run[first].Sample - run[first].SkippedBefore);
         Assert.Equal(run[first - 1].Input(0), run[first].Before!.History[0, 0]);
-        Assert.All(run[first..(first + 5)], record => Assert.Equal(("pid", 37.0), (record.Server, record.Setpoints[0, 0])));
+        Assert.All(run[first..(first + 5)], record => Assert.Equal(("pid", 37.0), (record.ControlSource, record.Setpoints[0, 0])));
     }
 
     [Fact]
@@ -71,7 +73,7 @@ public sealed class LiveMeshTests : ISampleSink
 
     private static async Task Until(Func<bool> condition)
     {
-        using var patience = new CancellationTokenSource(ControlMeshProcess.Patience);
+        using var patience = new CancellationTokenSource(ControlMeshProcess.Timeout);
         while (!condition())
         {
             await Task.Delay(20, patience.Token);

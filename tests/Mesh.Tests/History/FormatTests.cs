@@ -1,6 +1,6 @@
 using ControlMesh.Actors.Recording;
-using ControlMesh.Gateway.History;
-using ControlMesh.Gateway.History.Format;
+using ControlMesh.History;
+using ControlMesh.History.Format;
 using CsCheck;
 
 namespace ControlMesh.Mesh.Tests.History;

@@ -1,7 +1,8 @@
 using System.Globalization;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Actors.Supervising;
-using ControlMesh.Gateway.History;
+using ControlMesh.History;
+using ControlMesh.Plants.Settings;
+using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Mesh.Tests.History;
 
@@ -57,7 +58,7 @@ public sealed class HistoryReaderTests : IDisposable
         var steps = Records.Skip(10).Take(280).Chunk(2).ToList();
         Assert.Equal(steps.Select(step => step.Min(record => record.Input(0))), trend.Columns.Single(column => column.Name == "valve1").Min);
         Assert.Equal(steps.Select(step => step.Max(record => record.Output(1).Usable)), trend.Columns.Single(column => column.Name == "h2").Max);
-        Assert.Equal([15], trend.Servers.Index().Where(step => step.Item == "pid").Select(step => step.Index));
+        Assert.Equal([15], trend.ControlSources.Index().Where(step => step.Item == "pid").Select(step => step.Index));
         Assert.Empty(trend.Gaps);
     }
 
@@ -75,7 +76,7 @@ public sealed class HistoryReaderTests : IDisposable
         var level = trend.Columns.Single(column => column.Name == "h1");
         Assert.Equal(Records.Min(record => record.Output(0).Usable), level.Min.Min());
         Assert.Equal(Records.Max(record => record.Output(0).Usable), level.Max.Max());
-        Assert.Equal(["pid", "mpc", "mpc"], trend.Servers);
+        Assert.Equal(["pid", "mpc", "mpc"], trend.ControlSources);
         Assert.Empty(trend.Gaps);
     }
 
@@ -130,7 +131,7 @@ public sealed class HistoryReaderTests : IDisposable
         var timing = Reader.Timing("tanks", DateTimeOffset.FromUnixTimeMilliseconds(incidents[1].Date.ToUnixTimeMilliseconds()))!;
 
         Assert.Equal([(41L, false, true, "recovered"), (40L, true, true, "deadline")], incidents.Select(i => (i.Sample, i.IsMiss, i.IsSwitch, i.Code)));
-        Assert.Equal((40, "pid", "deadline"), (timing.Sample, timing.Server, timing.Reason?.Code));
+        Assert.Equal((40, "pid", "deadline"), (timing.Sample, timing.ControlSource, timing.Reason?.Code));
         Assert.Equal((TimeSpan.FromMilliseconds(300), TimeSpan.FromMilliseconds(300)), (timing.Stages.Deadline, timing.Stages.Written));
         Assert.Equal([("mpc", Outcome.Late, null), ("pid", Outcome.Valid, TimeSpan.Zero)], timing.Rungs.Select(rung => (rung.Name, rung.Outcome, rung.Answered)));
         Assert.Null(Reader.Timing("tanks", incidents[1].Date.AddHours(1)));

@@ -1,8 +1,8 @@
+using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
 using ControlMesh.Actors.Time;
-using ControlMesh.Gateway.History;
-using ControlMesh.Gateway.History.Format;
-using ControlMesh.Gateway.Hosting;
+using ControlMesh.History;
+using ControlMesh.History.Format;
 using Microsoft.Data.Sqlite;
 
 namespace ControlMesh.Mesh.Tests.History;

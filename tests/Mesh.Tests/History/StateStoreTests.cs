@@ -1,6 +1,7 @@
 using ControlMesh.Actors.Recording;
-using ControlMesh.Actors.Supervising;
-using ControlMesh.Gateway.History;
+using ControlMesh.History;
+using ControlMesh.Plants.Settings;
+using ControlMesh.Supervision.Modes;
 
 namespace ControlMesh.Mesh.Tests.History;
 

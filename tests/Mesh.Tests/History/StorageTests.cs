@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Gateway.History;
+using ControlMesh.History;
 
 namespace ControlMesh.Mesh.Tests.History;
 
@@ -28,7 +28,7 @@ public sealed class StorageTests : IDisposable
     public async Task A_file_that_is_not_ours_to_write_is_refused_and_left_as_it_is(string file, string flaw, string words)
     {
         var (path, mesh) = (_folder.PathOf(file), _folder.Write("mesh.yaml", Heater));
-        (file == "state.db" ? StateStore.Kind : Gateway.History.Format.HistoryFile.Kind).OpenToWrite(_folder.Root).Dispose();
+        (file == "state.db" ? StateStore.Kind : ControlMesh.History.Format.HistoryFile.Kind).OpenToWrite(_folder.Root).Dispose();
         using (var database = Recording.Open(_folder, file))
         {
             database.Execute(flaw == "newer" ? "PRAGMA user_version = 2" : flaw == "foreign" ? "PRAGMA application_id = 0" : "SELECT 1");

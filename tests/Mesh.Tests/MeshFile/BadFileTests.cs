@@ -1,5 +1,5 @@
 using System.Text;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.MeshFile;
 using ControlMesh.Plants;
 
 namespace ControlMesh.Mesh.Tests.MeshFile;

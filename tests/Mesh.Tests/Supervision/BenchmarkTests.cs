@@ -1,7 +1,7 @@
 using ControlMesh.Actors.Faults;
-using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.Actors.Simulation;
+using ControlMesh.MeshFile;
 
 namespace ControlMesh.Mesh.Tests.Supervision;
 
@@ -19,7 +19,7 @@ public class BenchmarkTests
         var run = Meshes.Simulate(Benchmark(rung));
 
         var expected = Repository.Reference("two-tank")["benchmark"]!["runs"]![reference]!["expected"]!["J"]!.GetValue<double>();
-        Assert.Equal($"{rung}×801", run.Servers());
+        Assert.Equal($"{rung}×801", run.ControlSources());
         Assert.Equal(expected, Cost(run), expected * tolerance);
     }
 
@@ -34,7 +34,7 @@ public class BenchmarkTests
             var fault = new FaultDefinition("controller-delay", loop.Design.TimeOf(k), null, _ => new RungFault(0, stall), "");
             simulator.Run([loop with { Faults = [fault] }], loop.Design.TimeOf(k + 120), run);
 
-            Assert.Equal($"mpc×{k} pid×120", run.Servers());
+            Assert.Equal($"mpc×{k} pid×120", run.ControlSources());
             Assert.True(run.TrueForAll(record => record.TrueOutputs is [> 0.13 and < 1, > 0.02 and < 0.4]), $"A tank spilled after a stall at {k}.");
             for (var i = 0; i < 2; i++)
             {

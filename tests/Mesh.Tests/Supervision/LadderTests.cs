@@ -11,7 +11,7 @@ public class LadderTests
     {
         var run = Run("{at: 10s, for: 1s, type: controller-delay, delay: 700ms}");
 
-        Assert.Equal("mpc×10 pid×1 mpc×89", run.Servers());
+        Assert.Equal("mpc×10 pid×1 mpc×89", run.ControlSources());
         Assert.Equal(["deadline", "recovered"], run.Reasons());
         Assert.Equal(TimeSpan.FromMilliseconds(600), run[10].Latency);
         Assert.True(run[11].Rungs![0].Answer.StartedCold);
@@ -23,7 +23,7 @@ public class LadderTests
     {
         var run = Run("{at: 10s, for: 5s, type: controller-delay, delay: 599ms}");
 
-        Assert.Equal("mpc×100", run.Servers());
+        Assert.Equal("mpc×100", run.ControlSources());
         Assert.Equal(TimeSpan.FromMilliseconds(599), run[10].Latency);
     }
 
@@ -37,21 +37,21 @@ public class LadderTests
 
     [Fact]
     public void A_busy_rung_is_given_only_the_newest_request() =>
-        Assert.Equal("mpc×10 pid×2 mpc×88", Run("{at: 10s, for: 1s, type: controller-delay, delay: 2.2s}").Servers());
+        Assert.Equal("mpc×10 pid×2 mpc×88", Run("{at: 10s, for: 1s, type: controller-delay, delay: 2.2s}").ControlSources());
 
     [Fact]
     public void A_solve_that_never_returns_is_abandoned_and_the_rung_comes_back() =>
-        Assert.Equal("mpc×10 pid×24 mpc×66", Run("{at: 10s, for: 1s, type: controller-delay, delay: 100h}").Servers());
+        Assert.Equal("mpc×10 pid×24 mpc×66", Run("{at: 10s, for: 1s, type: controller-delay, delay: 100h}").ControlSources());
 
     [Fact]
-    public void Two_failures_do_not_demote() => Assert.Equal("mpc×10 pid×2 mpc×88", Run(Crash(10, 2)).Servers());
+    public void Two_failures_do_not_demote() => Assert.Equal("mpc×10 pid×2 mpc×88", Run(Crash(10, 2)).ControlSources());
 
     [Fact]
     public void Three_failures_demote_until_twenty_good_samples_have_passed()
     {
         var run = Run(Crash(10, 3));
 
-        Assert.Equal("mpc×10 pid×23 mpc×67", run.Servers());
+        Assert.Equal("mpc×10 pid×23 mpc×67", run.ControlSources());
         Assert.Equal(["crash", "promoted"], run.Reasons());
     }
 
@@ -59,15 +59,15 @@ public class LadderTests
     [InlineData(19, "mpc×10 pid×1 mpc×4 pid×1 mpc×3 pid×21 mpc×60")]
     [InlineData(20, "mpc×10 pid×1 mpc×4 pid×1 mpc×4 pid×1 mpc×79")]
     public void Failures_count_among_the_last_ten_samples(int third, string expected) =>
-        Assert.Equal(expected, Run($"{Crash(10, 1)}, {Crash(15, 1)}, {Crash(third, 1)}").Servers());
+        Assert.Equal(expected, Run($"{Crash(10, 1)}, {Crash(15, 1)}, {Crash(third, 1)}").ControlSources());
 
     [Fact]
-    public void A_failure_in_shadow_starts_the_count_again() => Assert.Equal("mpc×10 pid×41 mpc×49", Run($"{Crash(10, 3)}, {Crash(30, 1)}").Servers());
+    public void A_failure_in_shadow_starts_the_count_again() => Assert.Equal("mpc×10 pid×41 mpc×49", Run($"{Crash(10, 3)}, {Crash(30, 1)}").ControlSources());
 
     [Fact]
     public void The_wait_doubles_on_a_quick_relapse_and_is_forgiven_after_a_long_good_spell() => Assert.Equal(
         "mpc×10 pid×23 mpc×7 pid×43 mpc×217 pid×23 mpc×27",
-        Run($"{Crash(10, 3)}, {Crash(40, 3)}, {Crash(300, 3)}", seconds: 350).Servers());
+        Run($"{Crash(10, 3)}, {Crash(40, 3)}, {Crash(300, 3)}", seconds: 350).ControlSources());
 
     [Fact]
     public void The_wait_stops_doubling_at_its_cap()
@@ -76,19 +76,19 @@ public class LadderTests
         int[] crashes = [0, 3, 7, 13, 23, 41];
         var run = Run(string.Join(", ", crashes.Select(at => Crash(at, 1))), more: "supervisor: {demote-after: 1, promote-after: 1}", seconds: 60);
 
-        Assert.Equal("pid×2 mpc×1 pid×3 mpc×1 pid×5 mpc×1 pid×9 mpc×1 pid×17 mpc×1 pid×17 mpc×2", run.Servers());
+        Assert.Equal("pid×2 mpc×1 pid×3 mpc×1 pid×5 mpc×1 pid×9 mpc×1 pid×17 mpc×1 pid×17 mpc×2", run.ControlSources());
     }
 
     [Fact]
     public void The_best_lower_rung_serves() =>
-        Assert.Equal("mpc×10 second×1 pid×1 mpc×88", Run($"{Crash(10, 2)}, {Crash(11, 1, "second")}", controllers: TwoMpcs).Servers());
+        Assert.Equal("mpc×10 second×1 pid×1 mpc×88", Run($"{Crash(10, 2)}, {Crash(11, 1, "second")}", controllers: TwoMpcs).ControlSources());
 
     [Fact]
     public void With_no_valid_answer_the_input_is_held_and_then_goes_safe()
     {
         var run = Run($"{Crash(10, 15)}, {Crash(10, 15, "pid")}", "{at: 5s, set: {temperature: 36}}", "heater: {safe: 0.5}");
 
-        Assert.Equal("mpc×10 hold×10 safe×5 pid×20 mpc×55", run.Servers());
+        Assert.Equal("mpc×10 hold×10 safe×5 pid×20 mpc×55", run.ControlSources());
         Assert.All(run[10..20], record => Assert.Equal(run[9].Input(0), record.Input(0)));
         Assert.All(run[20..25], record => Assert.Equal(0.5, record.Input(0)));
         Assert.All(run, record => Assert.True(record.Outcome?.Succeeded));
@@ -96,14 +96,14 @@ public class LadderTests
 
     [Fact]
     public void A_demoted_rung_with_a_valid_answer_beats_holding() =>
-        Assert.Equal("mpc×10 pid×5 mpc×1 pid×17 mpc×67", Run($"{Crash(10, 3)}, {Crash(15, 1, "pid")}").Servers());
+        Assert.Equal("mpc×10 pid×5 mpc×1 pid×17 mpc×67", Run($"{Crash(10, 3)}, {Crash(15, 1, "pid")}").ControlSources());
 
     [Fact]
     public void A_pinned_rung_serves_and_still_falls_back()
     {
         var run = Run(Crash(20, 1, "second"), "{at: 10s, pin: second}, {at: 30s, pin: none}", controllers: TwoMpcs);
 
-        Assert.Equal("mpc×10 second×10 pid×1 second×9 mpc×70", run.Servers());
+        Assert.Equal("mpc×10 second×10 pid×1 second×9 mpc×70", run.ControlSources());
         Assert.Equal(["pinned", "crash", "recovered", "pinned"], run.Reasons());
     }
 
@@ -118,8 +118,8 @@ public class LadderTests
 
         // It leaves above 38 and returns 2 % of its range below that.
         Assert.Equal(["when", "in-range"], run.Reasons());
-        Assert.Equal(run.FindIndex(record => record.Output(0).Value > 38), run.FindIndex(record => record.Server == "pid"));
-        Assert.Equal(run.FindIndex(100, record => record.Output(0).Value <= 37.8), run.FindLastIndex(record => record.Server == "pid") + 1);
+        Assert.Equal(run.FindIndex(record => record.Output(0).Value > 38), run.FindIndex(record => record.ControlSource == "pid"));
+        Assert.Equal(run.FindIndex(100, record => record.Output(0).Value <= 37.8), run.FindLastIndex(record => record.ControlSource == "pid") + 1);
     }
 
     [Fact]
@@ -127,7 +127,7 @@ public class LadderTests
     {
         var run = Run(controllers: "{name: mpc, type: linear-mpc, place: cluster}");
 
-        Assert.Equal("pid×100", run.Servers());
+        Assert.Equal("pid×100", run.ControlSources());
         Assert.Equal(["unavailable"], run.Reasons());
     }
 
@@ -136,7 +136,7 @@ public class LadderTests
     {
         var run = Run(schedule: "{at: 5s, set: {temperature: 37}}", controllers: "{type: pid}", seconds: 200);
 
-        Assert.Equal("pid×200", run.Servers());
+        Assert.Equal("pid×200", run.ControlSources());
         Assert.Equal(37, run[^1].Output(0).Value, 0.01);
     }
 }

@@ -1,5 +1,6 @@
-using ControlMesh.Actors.Supervising;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.MeshFile;
+using ControlMesh.Supervision;
+using ControlMesh.Supervision.Modes;
 using static ControlMesh.Mesh.Tests.Supervision.Heater;
 
 namespace ControlMesh.Mesh.Tests.Supervision;
@@ -14,7 +15,7 @@ public class ModeTests
     {
         var run = Run(Dropout(10, 9), "{at: 8s, set: {temperature: 37}}");
 
-        Assert.Equal("mpc×100", run.Servers());
+        Assert.Equal("mpc×100", run.ControlSources());
         Assert.All(run[10..19], record => Assert.False(record.Output(0).IsGood));
         Assert.All(run[10..19], record => Assert.Equal(record.TrueOutputs![0], record.Estimate!.Outputs.Span[0], 0.01));
     }
@@ -24,7 +25,7 @@ public class ModeTests
     {
         var run = Run(Dropout(10, 20), signals: "heater: {safe: 0, max-move: 0.25}");
 
-        Assert.Equal("mpc×19 safe×11 mpc×70", run.Servers());
+        Assert.Equal("mpc×19 safe×11 mpc×70", run.ControlSources());
         Assert.Equal(["blind", "resumed"], run.Reasons());
         Assert.Equal(0, run[19].Input(0));
         Assert.InRange(run[30].Input(0), 0, 0.25);
@@ -43,7 +44,7 @@ public class ModeTests
     {
         var run = Run(Dropout(0, 15), signals: "heater: {safe: 0}");
 
-        Assert.Equal("tracking×15 mpc×85", run.Servers());
+        Assert.Equal("tracking×15 mpc×85", run.ControlSources());
         Assert.All(run[..15], record => Assert.Null(record.Outcome));
     }
 
@@ -53,7 +54,7 @@ public class ModeTests
         var run = Run(schedule: HotRoom, signals: Tripping);
 
         var crossing = run.FindIndex(record => record.Output(0).Value > 37);
-        Assert.Equal($"mpc×{crossing} safe×{100 - crossing}", run.Servers());
+        Assert.Equal($"mpc×{crossing} safe×{100 - crossing}", run.ControlSources());
         Assert.Equal(["trip"], run.Reasons());
         Assert.Equal(1, run[crossing].Input(0));
         Assert.InRange(run[^1].Output(0).Value, 20, 37);
@@ -85,7 +86,7 @@ public class ModeTests
             schedule: "{at: 5s, set: {temperature: 36}}, {at: 10s, mode: manual}, {at: 20s, inputs: {heater: 1}}, {at: 50s, mode: auto}",
             signals: "heater: {max-move: 0.25}");
 
-        Assert.Equal("mpc×10 manual×40 mpc×50", run.Servers());
+        Assert.Equal("mpc×10 manual×40 mpc×50", run.ControlSources());
         Assert.All(run[10..20], record => Assert.Equal(run[9].Input(0), record.Input(0)));
         Assert.Equal(run[9].Input(0) - 0.25, run[20].Input(0), 1e-12);
         Assert.Equal(1, run[49].Input(0));
@@ -98,7 +99,7 @@ public class ModeTests
         var blind = Run(Dropout(20, 30), "{at: 10s, mode: manual}", "heater: {safe: 0}");
         var tripped = Run(schedule: "{at: 5s, mode: manual, inputs: {heater: 5}}, {at: 80s, reset-trip: true}", signals: Tripping);
 
-        Assert.Equal("mpc×10 manual×90", blind.Servers());
+        Assert.Equal("mpc×10 manual×90", blind.ControlSources());
         Assert.Equal(["manual", "trip", "manual"], tripped.Reasons());
         Assert.Equal(1, tripped[^1].Input(0));
     }
@@ -109,7 +110,7 @@ public class ModeTests
         var design = MeshReader.Parse(Heater.Yaml(signals: Tripping)).Loops[0].Design;
         var stored = new OperatorState { Setpoints = new Dictionary<string, double> { ["temperature"] = 41 } };
 
-        Assert.Equal(37, new OperatorDesk(design, stored).Setpoints[0, 0]);
+        Assert.Equal(37, new ModeSelector(design, stored).Setpoints[0, 0]);
     }
 
     [Fact]
@@ -118,6 +119,6 @@ public class ModeTests
         var run = Run(signals: "heater: {limits: [1, 4], max-move: 0.25}", more: "plant: {initial: {heater: 5}}");
 
         Assert.Equal([4.75, 4.5, 4.25, 4], run[..4].Select(record => record.Input(0)));
-        Assert.Equal("mpc×100", run.Servers());
+        Assert.Equal("mpc×100", run.ControlSources());
     }
 }

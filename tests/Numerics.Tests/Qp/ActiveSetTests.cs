@@ -88,5 +88,5 @@ public sealed class ActiveSetTests : ExactSolverContract
         problem.Load(new ActiveSetSolver(new QpMatrices(problem.Variables, problem.Constraints)));
 
     private static ActiveSetSolver Impatient(Problem problem) =>
-        new(new QpMatrices(problem.Variables, problem.Constraints), mostIterations: 2);
+        new(new QpMatrices(problem.Variables, problem.Constraints), maxIterations: 2);
 }

@@ -71,9 +71,9 @@ internal sealed class RandomProblems(int seed)
         return new Problem(p, q, a, lower, upper, x);
     }
 
-    public Problem Definite(int mostVariables = 20)
+    public Problem Definite(int maxVariables = 20)
     {
-        var n = Between(1, mostVariables);
+        var n = Between(1, maxVariables);
         var (p, a) = Matrices(n, Between(0, 3 * n), n, ridge: 0.1);
         return Around(p, a, n);
     }

@@ -151,7 +151,7 @@ public sealed class LogReaderTests : IDisposable
     {
         using (var file = File.Create(_folder.PathOf("huge.csv")))
         {
-            file.SetLength(LogReader.MostBytes + 1L);
+            file.SetLength(LogReader.MaxBytes + 1L);
         }
 
         Assert.Contains("limit of 1 GB", Assert.Throws<SetupException>(() => LogReader.Read(_folder.PathOf("huge.csv"), Named)).Cause);

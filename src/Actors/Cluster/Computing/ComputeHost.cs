@@ -5,6 +5,7 @@ using ControlMesh.Actors.Loops;
 using ControlMesh.Actors.Solving;
 using ControlMesh.Actors.Telemetry;
 using ControlMesh.Actors.Time;
+using ControlMesh.Plants.Settings;
 
 namespace ControlMesh.Actors.Cluster.Computing;
 
@@ -25,8 +26,8 @@ internal sealed class ComputeHost : INodeRole, IDisposable
     private readonly Dictionary<(IActorRef Edge, IActorRef Door), Tenant> _tenants = [];
     private readonly TaskCompletionSource _drained = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly RealTimeLane _lane;
-    private readonly Workshop _workshop;
-    private readonly DesignShelf _shelf;
+    private readonly BuildThreads _buildThreads;
+    private readonly DesignCache _shelf;
     private readonly IAnswerSink? _sink;
     private volatile bool _isDraining;
     private volatile int _rungCount;
@@ -36,8 +37,8 @@ internal sealed class ComputeHost : INodeRole, IDisposable
         _sink = sink;
         _lane = new RealTimeLane(clock, _solvers);
         LaneDispatcher.Register(_actors.System, _lane);
-        _workshop = new Workshop(_lane);
-        _shelf = new DesignShelf(read, _workshop, _lane);
+        _buildThreads = new BuildThreads(_lane);
+        _shelf = new DesignCache(read, _buildThreads, _lane);
         _lane.Post(Tidy);
     }
 
@@ -60,7 +61,7 @@ internal sealed class ComputeHost : INodeRole, IDisposable
     {
         _actors.Dispose();
         _lane.Dispose();
-        _workshop.Dispose();
+        _buildThreads.Dispose();
         _solvers.Dispose();
     }
 
@@ -103,7 +104,7 @@ internal sealed class ComputeHost : INodeRole, IDisposable
             if (_shelf.Find(rung.Order.Design)?.Design is { } design)
             {
                 rung.IsBuilding = true;
-                _workshop.Build(
+                _buildThreads.Build(
                     () =>
                     {
                         var definition = design.Rungs[rung.Order.Rung];

@@ -30,7 +30,7 @@ internal sealed class Tenant(Lane lane, Action<Frame> send, IAnswerSink? sink)
         }
     }
 
-    public void Report(Poll poll, bool isDraining, DesignShelf shelf)
+    public void Report(Poll poll, bool isDraining, DesignCache shelf)
     {
         var report = new Report { Poll = poll.Number, Revision = _revision, IsDraining = isDraining };
         var missing = new HashSet<string>();

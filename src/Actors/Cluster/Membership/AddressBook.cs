@@ -6,7 +6,7 @@ namespace ControlMesh.Actors.Cluster.Membership;
 /// <summary>Every node that this one has heard of, and what each last said. It outlives a downing, and is the way back.</summary>
 internal sealed class AddressBook(ClusterOptions options, TimeProvider time)
 {
-    private const int MostAddresses = 256;
+    private const int MaxAddresses = 256;
 
     /// <summary>A node that has been silent for a minute is greeted only on one round in this many.</summary>
     private const int RoundsPerCallToTheSilent = 6;
@@ -48,7 +48,7 @@ internal sealed class AddressBook(ClusterOptions options, TimeProvider time)
     public IEnumerable<NodeAddress> ToGreet(long round)
     {
         var newestFirst = _entries.ToArray().OrderByDescending(entry => entry.Value.Noted);
-        foreach (var (old, _) in newestFirst.Where((entry, rank) => rank >= MostAddresses || Age(entry.Value.Noted) > Forgotten))
+        foreach (var (old, _) in newestFirst.Where((entry, rank) => rank >= MaxAddresses || Age(entry.Value.Noted) > Forgotten))
         {
             _entries.TryRemove(old, out _);
         }

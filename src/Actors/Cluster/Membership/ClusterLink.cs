@@ -19,10 +19,10 @@ internal sealed class ClusterLink(ClusterOptions options, INodeRole role, EventB
     /// <summary>The reason for an end of the actor system that is no news to an operator.</summary>
     public const string Unannounced = "";
 
-    private const int MostWarningsKept = 100;
+    private const int MaxWarningsKept = 100;
 
-    private static readonly TimeSpan LeavePatience = TimeSpan.FromSeconds(2);
-    private static readonly TimeSpan TerminatePatience = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan LeaveTimeout = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan TerminateTimeout = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan WarningInterval = TimeSpan.FromMinutes(10);
 
@@ -64,11 +64,11 @@ internal sealed class ClusterLink(ClusterOptions options, INodeRole role, EventB
         if (_session is { Cluster.State: { Members.Count: > 1, Unreachable.Count: 0 } } session)
         {
             session.Cluster.Leave(session.Cluster.SelfAddress);
-            await Task.WhenAny(session.Ended.Task, Task.Delay(LeavePatience, cancellationToken)).ConfigureAwait(false);
+            await Task.WhenAny(session.Ended.Task, Task.Delay(LeaveTimeout, cancellationToken)).ConfigureAwait(false);
         }
 
         _session?.Ended.TrySetResult(Unannounced);
-        await _keeping.WaitAsync(LeavePatience, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await _keeping.WaitAsync(LeaveTimeout, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     public void Announce(string code, string text) =>
@@ -82,7 +82,7 @@ internal sealed class ClusterLink(ClusterOptions options, INodeRole role, EventB
             _warned.TryRemove(old);
         }
 
-        if (_warned.Count < MostWarningsKept && _warned.TryAdd(text, Stopwatch.GetTimestamp()))
+        if (_warned.Count < MaxWarningsKept && _warned.TryAdd(text, Stopwatch.GetTimestamp()))
         {
             Announce(code, text);
         }
@@ -99,7 +99,7 @@ internal sealed class ClusterLink(ClusterOptions options, INodeRole role, EventB
                 Announce("cluster-downed", reason);
             }
 
-            await session.Cluster.System.Terminate().WaitAsync(TerminatePatience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await session.Cluster.System.Terminate().WaitAsync(TerminateTimeout).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             _session = session = await ReopenAsync().ConfigureAwait(false);
         }
     }

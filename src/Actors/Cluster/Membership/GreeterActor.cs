@@ -13,12 +13,12 @@ internal sealed class GreeterActor(ClusterLink link, Action<string> restart) : U
 {
     public const string Name = "greeter";
 
-    // Patience is counted in rounds and not in seconds, so that a pause of this process is not taken for the others' silence.
+    // Timeout is counted in rounds and not in seconds, so that a pause of this process is not taken for the others' silence.
     private const int RoundsBeforeFounding = 3, RoundsBetweenJoins = 2, RoundsBeforeWarning = 20;
     private const int RoundsWithoutEdge = 6, RoundsDisowned = 3;
 
     /// <summary>After a long cut, a connection inside Akka may never recover. A link that carries nothing loses nothing by starting again.</summary>
-    private const int RoundsStuck = 24, MostTimesThat = 4;
+    private const int RoundsStuck = 24, MaxTimesThat = 4;
 
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(500);
 
@@ -118,7 +118,7 @@ internal sealed class GreeterActor(ClusterLink link, Action<string> restart) : U
         var isStuck = own.Members.Count <= 1 && (link.Role.IsEdge ? Peers.Any() : link.Book.HasHeardAnyone);
         _roundsStuck = isStuck ? _roundsStuck + 1 : 0;
         link.Renewals = own.Members.Count > 1 ? 0 : link.Renewals;
-        if (_roundsStuck == RoundsStuck * Math.Min(link.Renewals + 1, MostTimesThat))
+        if (_roundsStuck == RoundsStuck * Math.Min(link.Renewals + 1, MaxTimesThat))
         {
             link.Renewals++;
             restart(ClusterLink.Unannounced);

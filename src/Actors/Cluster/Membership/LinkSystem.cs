@@ -60,7 +60,7 @@ internal static class LinkSystem
             akka.remote.dot-netty.tcp {
               hostname = "{{options.Address.Host.Trim('[', ']')}}"
               port = {{options.Address.Port}}
-              maximum-frame-size = {{WireSerializer.MostFrameBytes}}b
+              maximum-frame-size = {{WireSerializer.MaxFrameBytes}}b
               enable-ssl = {{(options.Credentials is null ? "off" : "on")}}
             }
             """));

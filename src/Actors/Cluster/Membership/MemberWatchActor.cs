@@ -13,7 +13,7 @@ internal sealed partial class MemberWatchActor(ClusterLink link, ILogger log, Ac
 {
     public const string Downed = "This node was cut off or downed. It carries on, and rejoins by itself.";
 
-    private static readonly TimeSpan KnockPatience = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan KnockTimeout = TimeSpan.FromSeconds(2);
 
     private readonly AkkaCluster _cluster = AkkaCluster.Get(Context.System);
 
@@ -67,7 +67,7 @@ internal sealed partial class MemberWatchActor(ClusterLink link, ILogger log, Ac
     /// </summary>
     private static async Task KnockAsync(Member member, IActorRef self)
     {
-        using var patience = new CancellationTokenSource(KnockPatience);
+        using var patience = new CancellationTokenSource(KnockTimeout);
         using var client = new TcpClient();
         try
         {

@@ -4,13 +4,14 @@ using ControlMesh.Actors.Cluster.Messaging;
 using ControlMesh.Actors.Loops;
 using ControlMesh.Actors.Recording;
 using ControlMesh.Actors.Solving;
+using ControlMesh.Plants.Settings;
 
 namespace ControlMesh.Actors.Cluster.Placing;
 
 /// <summary>
 /// An edge's part in the cluster: the rungs that may run elsewhere. Lanes add and remove them, and the planner places them.
 /// </summary>
-internal sealed class ClusterPlacement(Courier courier, EventBus events) : IRungPlacement, INodeRole
+internal sealed class ClusterPlacement(EdgeRpc courier, EventBus events) : IRungPlacement, INodeRole
 {
     private readonly ConcurrentDictionary<long, PlacedRung> _bySeat = new();
     private readonly ConcurrentDictionary<string, PlacedRung> _byKey = new();
@@ -31,7 +32,7 @@ internal sealed class ClusterPlacement(Courier courier, EventBus events) : IRung
     public void Attach(ActorSystem system)
     {
         system.ActorOf(ActorProps.For(() => new PlannerActor(this, events)), "planner");
-        system.ActorOf(ActorProps.For(() => new CourierActor(courier)), CourierActor.Name);
+        system.ActorOf(ActorProps.For(() => new EdgeRpcActor(courier)), EdgeRpcActor.Name);
         LaneWarmUp.Run();
     }
 

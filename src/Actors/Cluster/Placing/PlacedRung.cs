@@ -1,5 +1,6 @@
 using Akka.Actor;
-using ControlMesh.Actors.Definitions;
+using ControlMesh.Actors.Loops;
+using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Actors.Cluster.Placing;
 

@@ -1,9 +1,11 @@
 using Akka.Actor;
 using ControlMesh.Actors.Cluster.Wire;
-using ControlMesh.Actors.Definitions;
+using ControlMesh.Actors.Loops;
 using ControlMesh.Actors.Solving;
-using ControlMesh.Actors.Supervising;
 using ControlMesh.Actors.Time;
+using ControlMesh.Supervision;
+using ControlMesh.Supervision.Design;
+using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Actors.Cluster.Placing;
 

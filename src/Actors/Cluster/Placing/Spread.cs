@@ -1,4 +1,5 @@
 using Akka.Routing;
+using ControlMesh.Plants.Settings;
 
 namespace ControlMesh.Actors.Cluster.Placing;
 
@@ -11,7 +12,7 @@ internal static class Spread
     private const int PointsPerNode = 64;
 
     /// <summary>A rung hashes again this often in search of a node with room, and then takes the first.</summary>
-    private const int MostTries = 200;
+    private const int MaxTries = 200;
 
     /// <returns>For each rung, different nodes: its primary, then its standby. There are fewer when fewer will have it.</returns>
     public static List<RemoteHost>[] Over(IReadOnlyList<RemoteHost> hosts, IReadOnlyList<PlacedRung> rungs)
@@ -30,7 +31,7 @@ internal static class Spread
                 {
                     var limit = Math.Max(share, willing.Min(host => loads[host]) + 1);
                     willing.RemoveAll(host => loads[host] >= limit);
-                    var found = Enumerable.Range(0, willing.Count > 1 ? MostTries : 0)
+                    var found = Enumerable.Range(0, willing.Count > 1 ? MaxTries : 0)
                         .Select(attempt => ring.NodeFor($"{rung.Key}/{attempt}"))
                         .FirstOrDefault(willing.Contains, willing[0]);
                     chosen[i].Add(found);

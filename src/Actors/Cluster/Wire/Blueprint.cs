@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json.Nodes;
-using ControlMesh.Actors.Definitions;
+using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Actors.Cluster.Wire;
 
@@ -17,7 +17,7 @@ internal sealed record Blueprint(string Source)
 
     public string Hash { get; } = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(Source)).AsSpan(0, 16));
 
-    public bool FitsFrame { get; } = Encoding.UTF8.GetByteCount(Source) <= WireSerializer.MostFrameBytes / 2;
+    public bool FitsFrame { get; } = Encoding.UTF8.GetByteCount(Source) <= WireSerializer.MaxFrameBytes / 2;
 
     public static Blueprint Of(LoopDesign design) => Known.GetValue(design, static design =>
     {

@@ -3,10 +3,10 @@ using System.Runtime.InteropServices;
 using Akka.Actor;
 using ControlMesh.Actors.Faults;
 using ControlMesh.Actors.Solving;
-using ControlMesh.Actors.Supervising;
 using ControlMesh.Controllers;
 using ControlMesh.Controllers.Estimation;
 using ControlMesh.Plants;
+using ControlMesh.Supervision.Rungs;
 using Google.Protobuf;
 
 namespace ControlMesh.Actors.Cluster.Wire;

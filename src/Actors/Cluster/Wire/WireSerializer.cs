@@ -11,7 +11,7 @@ internal sealed class WireSerializer(ExtendedActorSystem system) : SerializerWit
     /// <summary>The version of wire.proto and of the designs that it carries. Only nodes with the same number work together.</summary>
     public const uint Protocol = 1;
 
-    public const int MostFrameBytes = 8 << 20;
+    public const int MaxFrameBytes = 8 << 20;
 
     private const string HelloManifest = "hello", FrameManifest = "frame-1";
 

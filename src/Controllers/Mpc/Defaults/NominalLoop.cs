@@ -15,7 +15,7 @@ internal sealed class NominalLoop
     public const double Marginal = 1e-6;
 
     /// <summary>Beyond this size, which only dead time reaches, a simulation is quicker than the eigenvalues.</summary>
-    private const int MostEigenvalues = 60;
+    private const int MaxEigenvalues = 60;
 
     private readonly LinearModel _model;
     private readonly Formulation _form;
@@ -38,7 +38,7 @@ internal sealed class NominalLoop
     public static double SpectralRadius(Condensed matrices, LinearModel model)
     {
         var loop = new NominalLoop(matrices, model);
-        return !loop._gains.All(gain => Dense.AllFinite(gain)) ? double.NaN : loop._size <= MostEigenvalues ? loop.LargestPole() : loop.Growth();
+        return !loop._gains.All(gain => Dense.AllFinite(gain)) ? double.NaN : loop._size <= MaxEigenvalues ? loop.LargestPole() : loop.Growth();
     }
 
     /// <summary>

@@ -22,7 +22,7 @@ internal sealed class Tuning
     private const int LongestDefault = 6000;
 
     /// <summary>An unstable model may grow by e to this power within the horizon. The Hessian's condition number grows by its square.</summary>
-    private const double MostGrowth = 12;
+    private const double MaxGrowth = 12;
 
     private readonly ProcessSetup _process;
     private readonly LinearModel _model;
@@ -137,9 +137,9 @@ internal sealed class Tuning
             { Key = "horizon" };
         }
 
-        return horizon - deadTime <= MostGrowth * _responses.Runaway + 1 ? horizon : throw new SetupException(
+        return horizon - deadTime <= MaxGrowth * _responses.Runaway + 1 ? horizon : throw new SetupException(
             $"The model is unstable, and over {horizon} samples its prediction grows too large to compute with.",
-            $"Give a horizon of at most {deadTime + (int)(MostGrowth * _responses.Runaway) + 1}, or leave it out.")
+            $"Give a horizon of at most {deadTime + (int)(MaxGrowth * _responses.Runaway) + 1}, or leave it out.")
         { Key = "horizon" };
     }
 
@@ -152,7 +152,7 @@ internal sealed class Tuning
     {
         var deadTime = _responses.LongestDeadTime;
         var slew = _process.Inputs.Select(input => input.HardLimits.Width / input.MaxMove).Where(double.IsFinite).DefaultIfEmpty().Max();
-        var longest = Math.Min(LongestDefault, Math.Max(0.7 * MostGrowth * _responses.Runaway, 2));
+        var longest = Math.Min(LongestDefault, Math.Max(0.7 * MaxGrowth * _responses.Runaway, 2));
         var span = Math.Min(longest, Math.Max(HorizonPaces * Pace, Math.Min(slew, 4 * HorizonPaces * Pace)));
         (Condensed Matrices, double Radius) At(double after) =>
             Try(Checked(Math.Clamp(deadTime + (int)Math.Ceiling(after), _options.Moves?.Sum() ?? 1, MpcOptions.MostHorizon)));

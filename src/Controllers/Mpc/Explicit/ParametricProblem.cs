@@ -12,10 +12,10 @@ namespace ControlMesh.Controllers.Mpc.Explicit;
 internal sealed class ParametricProblem
 {
     /// <summary>The most parameters. Each sample of dead time or preview adds one for each signal.</summary>
-    public const int MostParameters = 150;
+    public const int MaxParameters = 150;
 
     /// <summary>The most one-sided constraints.</summary>
-    private const int MostConstraints = 400;
+    private const int MaxConstraints = 400;
 
     /// <summary>How far the box reaches for a value that has no range, in units that each move the solution by one scale.</summary>
     private const double OpenReach = 1e4;
@@ -39,9 +39,9 @@ internal sealed class ParametricProblem
             from sign in (int[])[1, -1]
             where double.IsFinite(sign > 0 ? centre.Upper[row] : centre.Lower[row])
             select (Row: row, Sign: sign)).ToArray();
-        if (sides.Length > MostConstraints)
+        if (sides.Length > MaxConstraints)
         {
-            throw TooLarge($"{sides.Length} constraints, and at most {MostConstraints} are allowed");
+            throw TooLarge($"{sides.Length} constraints, and at most {MaxConstraints} are allowed");
         }
 
         var rows = design.Matrices.Rows;
@@ -74,9 +74,9 @@ internal sealed class ParametricProblem
                 columns.Add([.. slope.Select(entry => entry * unit)]);
             }
 
-            if (parameters.Count > MostParameters)
+            if (parameters.Count > MaxParameters)
             {
-                throw TooLarge($"more than {MostParameters} parameters, one for each state and for each sample of dead time or preview");
+                throw TooLarge($"more than {MaxParameters} parameters, one for each state and for each sample of dead time or preview");
             }
         }
 

@@ -20,7 +20,7 @@ internal sealed class RegionSearch
     private const long WorkPerRegion = 20_000;
 
     /// <summary>The most coefficients stored: 160 MB.</summary>
-    private const long MostStored = 20_000_000;
+    private const long MaxStored = 20_000_000;
 
     private const int ReportEvery = 100;
     private const int Empty = -1;
@@ -99,7 +99,7 @@ internal sealed class RegionSearch
             throw ParametricProblem.TooLarge($"more than {_options.MaxRegions} regions, the limit that 'max-regions' sets");
         }
 
-        if ((long)_visited.Count * _faces.Length > WorkPerRegion * Math.Max(_options.MaxRegions, 1000) || _stored > MostStored)
+        if ((long)_visited.Count * _faces.Length > WorkPerRegion * Math.Max(_options.MaxRegions, 1000) || _stored > MaxStored)
         {
             throw ParametricProblem.TooLarge(
                 $"too many faces to search: {_found.Count} regions so far, each bounded by {_constraints} constraints");

@@ -11,10 +11,10 @@ namespace ControlMesh.Controllers.Mpc.Planning;
 internal sealed class Formulation
 {
     /// <summary>The most levels in a plan. A dense factorisation of this size takes about a tenth of a second.</summary>
-    public const int MostLevels = 1000;
+    public const int MaxLevels = 1000;
 
     /// <summary>The most entries in the sensitivities, or in the constraint matrix: 32 MB each.</summary>
-    public const int MostEntries = 4_000_000;
+    public const int MaxEntries = 4_000_000;
 
     /// <summary>The slack's weight beside a tracking weight of 1: the customary 1e5, on a slack that counts five scales.</summary>
     private const double SlackWeight = 1e5 / 25;
@@ -34,12 +34,12 @@ internal sealed class Formulation
     {
         (Process, Blocks, Weights, Limits, Preview, Solver) = (process, blocks, weights, limits, preview, solver);
         (Inputs, Outputs) = (process.Inputs.Count, process.Outputs.Count);
-        if (Levels > MostLevels || (long)Levels * Math.Max(Horizon * Outputs, limits.Count) > MostEntries)
+        if (Levels > MaxLevels || (long)Levels * Math.Max(Horizon * Outputs, limits.Count) > MaxEntries)
         {
             throw new SetupException(
                 $"The problem is too large: {Levels} free input values, {Horizon * Outputs} predicted outputs and {limits.Count} limits.",
-                $"Give fewer 'moves' or a shorter 'horizon'. At most {MostLevels} values can be free, "
-                    + $"and their number times either of the others is at most {MostEntries}.")
+                $"Give fewer 'moves' or a shorter 'horizon'. At most {MaxLevels} values can be free, "
+                    + $"and their number times either of the others is at most {MaxEntries}.")
             { Key = "moves" };
         }
 

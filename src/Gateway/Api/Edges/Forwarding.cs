@@ -31,7 +31,7 @@ internal sealed class Forwarding(
 
     public async Task InvokeAsync(HttpContext http, RequestDelegate next)
     {
-        if (http.GetEndpoint()?.Metadata.GetMetadata<EdgeRoute>() is not null && !Tunnel.IsRehearsal(http))
+        if (http.GetEndpoint()?.Metadata.GetMetadata<EdgeRoute>() is not null && !Tunnel.IsWarmUp(http))
         {
             await readiness.WaitAsync(http.RequestAborted).ConfigureAwait(false);
             if (!Tunnel.Carried(http) && await OwnerAsync(http.Request).ConfigureAwait(false) is { } edge && edge != cluster.NodeName())

@@ -27,7 +27,7 @@ internal sealed record PeerReport(string Name, LoopRow[] Loops, Alarm[] Alarms, 
 /// </summary>
 internal sealed class Peers(Tunnel tunnel, IClusterView? cluster = null)
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan ForgetAfter = TimeSpan.FromHours(1);
 
     private readonly Lock _gate = new();
@@ -41,7 +41,7 @@ internal sealed class Peers(Tunnel tunnel, IClusterView? cluster = null)
             lock (_gate)
             {
                 foreach (var peer in _peers.Values.Where(
-                    peer => peer.Asking is { IsCompleted: false } && Stopwatch.GetElapsedTime(peer.Asked) >= Patience))
+                    peer => peer.Asking is { IsCompleted: false } && Stopwatch.GetElapsedTime(peer.Asked) >= Timeout))
                 {
                     peer.Report = peer.Report.Staled();
                 }
@@ -70,7 +70,7 @@ internal sealed class Peers(Tunnel tunnel, IClusterView? cluster = null)
                     (peer.Asked, peer.Asking) = (Stopwatch.GetTimestamp(), Task.Run(() => AskAsync(name, peer)));
                 }
 
-                if (!peer.Asking.IsCompleted && Patience - Stopwatch.GetElapsedTime(peer.Asked) is { Ticks: > 0 } left)
+                if (!peer.Asking.IsCompleted && Timeout - Stopwatch.GetElapsedTime(peer.Asked) is { Ticks: > 0 } left)
                 {
                     waits.Add(peer.Asking.WaitAsync(left + TimeSpan.FromMilliseconds(10)));
                 }
@@ -102,7 +102,7 @@ internal sealed class Peers(Tunnel tunnel, IClusterView? cluster = null)
     public async Task<T[]> GatherAsync<T>(HttpRequest request, IEnumerable<T> own)
     {
         var asks = (Forwarding.IsForOneEdge(request) ? [] : Reachable)
-            .Select(edge => ListAsync<T>(edge, request.Path.Value!).WaitAsync(Patience)).ToList();
+            .Select(edge => ListAsync<T>(edge, request.Path.Value!).WaitAsync(Timeout)).ToList();
         await ((Task)Task.WhenAll(asks)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return [.. own, .. asks.Where(ask => ask.IsCompletedSuccessfully).SelectMany(ask => ask.Result)];
     }

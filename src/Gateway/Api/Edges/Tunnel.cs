@@ -24,14 +24,14 @@ internal sealed record EdgeReply(int Status, string ContentType, string Disposit
 internal sealed class Tunnel(IClusterView? cluster = null)
 {
     private const byte Version = 1;
-    private const int MostReplyBytes = IClusterView.MostBytes - 4096;
+    private const int MaxReplyBytes = IClusterView.MaxBytes - 4096;
 
     private (RequestDelegate Pipeline, IServiceProvider Services) _app;
 
     /// <summary>Whether a request came through the tunnel, and so is not passed on again.</summary>
     public static bool Carried(HttpContext http) => http.Features.Get<EdgeRequest>() is not null;
 
-    public static bool IsRehearsal(HttpContext http) => http.Features.Get<EdgeRequest>()?.Who == "";
+    public static bool IsWarmUp(HttpContext http) => http.Features.Get<EdgeRequest>()?.Who == "";
 
     public void Attach(RequestDelegate pipeline, IServiceProvider services) => _app = (pipeline, services);
 
@@ -109,7 +109,7 @@ internal sealed class Tunnel(IClusterView? cluster = null)
     {
         public override void Write(byte[] buffer, int offset, int count)
         {
-            if (Length + count > MostReplyBytes)
+            if (Length + count > MaxReplyBytes)
             {
                 throw new RefusalException(
                     StatusCodes.Status413PayloadTooLarge,

@@ -7,7 +7,7 @@ using ControlMesh.Gateway.Api.Edges;
 using ControlMesh.Gateway.Api.Live;
 using ControlMesh.Gateway.Api.Loops;
 using ControlMesh.Gateway.Api.Past;
-using ControlMesh.Gateway.History;
+using ControlMesh.History;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Microsoft.Extensions.Hosting;
@@ -32,10 +32,10 @@ internal static class ApiServices
             .AddSingleton<IHostedService>(node => node.GetRequiredService<AlarmService>())
             .AddSingleton<LoopTimings>()
             .AddSingleton<RecentPast>()
-            .AddSingleton<IPast>(node =>
+            .AddSingleton<IHistory>(node =>
                 node.GetService<HistoryReader>() is { } reader ? new StoredPast(reader) : node.GetRequiredService<RecentPast>())
             .AddSingleton<ISampleSink>(node => IsAsked(node) ? node.GetRequiredService<LoopTimings>() : new SampleSinks())
-            .AddSingleton(node => (IsAsked(node) ? node.GetRequiredService<IPast>() as ISampleSink : null) ?? new SampleSinks())
+            .AddSingleton(node => (IsAsked(node) ? node.GetRequiredService<IHistory>() as ISampleSink : null) ?? new SampleSinks())
             .AddSingleton<Peers>()
             .AddSingleton<Forwarding>()
             .AddSingleton<LoopDescriber>()

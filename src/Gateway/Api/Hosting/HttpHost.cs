@@ -16,7 +16,7 @@ namespace ControlMesh.Gateway.Api.Hosting;
 /// <summary>A node's web server. It starts before any rig is opened, and nothing that happens to it reaches the loops.</summary>
 internal sealed class HttpHost(IServiceProvider node, HttpOptions options) : IHostedService, IAsyncDisposable
 {
-    private static readonly TimeSpan StopPatience = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan StopTimeout = TimeSpan.FromSeconds(2);
 
     private WebApplication? _app;
     private Socket? _listener;
@@ -60,7 +60,7 @@ internal sealed class HttpHost(IServiceProvider node, HttpOptions options) : IHo
     public async Task StopAsync(CancellationToken cancellationToken)
     {
         await (_stream?.StopAsync(cancellationToken) ?? Task.CompletedTask).ConfigureAwait(false);
-        using var patience = new CancellationTokenSource(StopPatience);
+        using var patience = new CancellationTokenSource(StopTimeout);
         await (_app?.StopAsync(patience.Token) ?? Task.CompletedTask).ConfigureAwait(false);
     }
 

@@ -8,7 +8,7 @@ internal sealed class Readiness(LiveMesh? mesh = null)
 {
     /// <summary>A slow loop whose rig does not answer may take long over its first sample, and is not waited for.</summary>
     private static readonly TimeSpan FirstSamples = TimeSpan.FromSeconds(2);
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(8);
+    private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(8);
 
     private bool _isReady = mesh is null;
 
@@ -24,7 +24,7 @@ internal sealed class Readiness(LiveMesh? mesh = null)
         var step = TimeSpan.FromMilliseconds(20);
         for (var waited = TimeSpan.Zero; !IsReady; waited += step)
         {
-            await Task.Delay(waited < Patience ? step : throw Starting(), cancellation).ConfigureAwait(false);
+            await Task.Delay(waited < Timeout ? step : throw Starting(), cancellation).ConfigureAwait(false);
         }
     }
 }

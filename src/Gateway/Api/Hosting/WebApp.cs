@@ -58,8 +58,8 @@ internal static class WebApp
         builder.WebHost.UseKestrelCore().UseSockets(sockets => sockets.CreateBoundListenSocket = _ => listener).ConfigureKestrel(kestrel =>
         {
             kestrel.AddServerHeader = false;
-            kestrel.Limits.MaxRequestBodySize = RequestGuard.MostBodyBytes;
-            kestrel.Limits.MaxConcurrentConnections = RequestGuard.MostConnections;
+            kestrel.Limits.MaxRequestBodySize = RequestGuard.MaxBodyBytes;
+            kestrel.Limits.MaxConcurrentConnections = RequestGuard.MaxConnections;
             kestrel.Listen(listener.LocalEndPoint!, endpoint =>
             {
                 if (options.Certificates is { } chain)

@@ -18,7 +18,7 @@ namespace ControlMesh.Gateway.Api.Live;
 internal sealed class LiveStream(Overview overview, Peers peers, Readiness readiness, AccountStore accounts, MeshClock clock, EventBus events)
     : BackgroundService, IHttpRoutes
 {
-    public const int MostClients = 200, MostWaitingTicks = 16;
+    public const int MaxClients = 200, MaxWaitingTicks = 16;
 
     private const string ContentType = "text/event-stream";
 
@@ -107,9 +107,9 @@ internal sealed class LiveStream(Overview overview, Peers peers, Readiness readi
 
     private async Task StreamAsync(HttpContext http)
     {
-        if (ClientCount >= MostClients)
+        if (ClientCount >= MaxClients)
         {
-            throw new RefusalException(StatusCodes.Status429TooManyRequests, $"{MostClients} streams are open already. Close some consoles.");
+            throw new RefusalException(StatusCodes.Status429TooManyRequests, $"{MaxClients} streams are open already. Close some consoles.");
         }
 
         http.Response.ContentType = ContentType;
@@ -146,7 +146,7 @@ internal sealed class LiveStream(Overview overview, Peers peers, Readiness readi
 
     private sealed class Client
     {
-        public Channel<byte[][]> Queue { get; } = Channel.CreateBounded<byte[][]>(MostWaitingTicks);
+        public Channel<byte[][]> Queue { get; } = Channel.CreateBounded<byte[][]>(MaxWaitingTicks);
 
         public TaskCompletionSource Dropped { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 

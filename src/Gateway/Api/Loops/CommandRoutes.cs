@@ -1,10 +1,11 @@
 using System.Text.Json.Serialization;
 using ControlMesh.Actors.Hosting;
-using ControlMesh.Actors.Supervising;
 using ControlMesh.Gateway.Access;
 using ControlMesh.Gateway.Api.Edges;
-using ControlMesh.Gateway.History;
+using ControlMesh.History;
 using ControlMesh.Plants.Settings;
+using ControlMesh.Supervision;
+using ControlMesh.Supervision.Modes;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -47,8 +48,8 @@ internal sealed class CommandRoutes(LiveMesh mesh, StorageHealth? storage = null
         return await SendAsync(http, name, new ChangeSetpoints(values), $"Set {List(values, before.Setpoints)}").ConfigureAwait(false);
     }
 
-    private Task<Receipt> SetModeAsync(string name, ModeRequest body, HttpContext http) => body.Mode is "auto" or Servers.Manual
-        ? SendAsync(http, name, new ChangeMode(body.Mode == Servers.Manual), $"Go to {body.Mode}")
+    private Task<Receipt> SetModeAsync(string name, ModeRequest body, HttpContext http) => body.Mode is "auto" or ControlSources.Manual
+        ? SendAsync(http, name, new ChangeMode(body.Mode == ControlSources.Manual), $"Go to {body.Mode}")
         : throw RefusalException.BadRequest($"The mode {Suggestion.Quote(body.Mode ?? "")} cannot be asked for. Give 'auto' or 'manual'.");
 
     private Task<Receipt> SetInputsAsync(string name, Dictionary<string, double> values, HttpContext http) =>

@@ -1,12 +1,15 @@
 using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
 using ControlMesh.Actors.Cluster;
-using ControlMesh.Actors.Definitions;
 using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Actors.Supervising;
 using ControlMesh.Gateway.Alarms;
 using ControlMesh.Plants;
+using ControlMesh.Plants.Settings;
+using ControlMesh.Supervision;
+using ControlMesh.Supervision.Design;
+using ControlMesh.Supervision.Modes;
+using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Gateway.Api.Loops;
 
@@ -63,7 +66,7 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
                     signal.Name, signal.Unit, signal.Scale, record?.Disturbance(i).Usable.OrNull(),
                     signal.Measured ? record?.Disturbance(i).Quality : null, record?.Estimate?.Disturbances.Span[i].OrNull())),
             ],
-            Ladder = [.. design.Rungs.Select((rung, i) => Rung(loop.Name, rung, record?.Rungs?[i], record?.Server))],
+            Ladder = [.. design.Rungs.Select((rung, i) => Rung(loop.Name, rung, record?.Rungs?[i], record?.ControlSource))],
             Prediction = record is null ? null : Predicted(record),
             Link = Link(design, record),
             Alarms = [.. alarms.Of(loop.Name)],
@@ -73,7 +76,7 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
     public LoopPlacement Placement(LiveLoop loop)
     {
         var (record, design) = Snapshot(loop);
-        var rungs = design.Rungs.Select(rung => Rung(loop.Name, rung, null, record?.Server))
+        var rungs = design.Rungs.Select(rung => Rung(loop.Name, rung, null, record?.ControlSource))
             .Select(rung => new RungPlacement(rung.Name, rung.Type, rung.Node, rung.Standby, rung.Serving));
         return new LoopPlacement(loop.Name, cluster.NodeName(), Link(design, record), [.. rungs]);
     }
@@ -104,8 +107,8 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
         }
 
         var (design, decision) = (record.Loop.Design, record.Actuation!.Decision);
-        return decision.Server == design.Rungs[0].Name ? decision.Mode == Mode.Auto ? null : "The node only observes, and writes nothing."
-            : (design.RungNamed(decision.Server) < 0 ? decision.Reason : record.Rungs?[0].Reason)?.Detail ?? $"{decision.Server} serves.";
+        return decision.ControlSource == design.Rungs[0].Name ? decision.Mode == Mode.Auto ? null : "The node only observes, and writes nothing."
+            : (design.RungNamed(decision.ControlSource) < 0 ? decision.Reason : record.Rungs?[0].Reason)?.Detail ?? $"{decision.ControlSource} serves.";
     }
 
     /// <summary>An alarm outlasts its cause by its off delay, and its text would then contradict the rest of the row.</summary>
@@ -124,7 +127,7 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
             Node = cluster.NodeName(),
             Mode = record?.Mode ?? Mode.Tracking,
             TargetMode = state?.Manual == true ? Mode.Manual : Mode.Auto,
-            Controller = record?.Server ?? Servers.Tracking,
+            Controller = record?.ControlSource ?? ControlSources.Tracking,
             Pinned = state?.Pinned,
             Severity = worst is not null ? Severity.Low + (worst.Priority - Priority.Low) : why is null ? Severity.Normal : Severity.Notice,
             Why = why,
@@ -134,13 +137,13 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
         };
     }
 
-    private RungView Rung(string loop, RungDefinition rung, RungReport? report, string? server)
+    private RungView Rung(string loop, RungDefinition rung, RungReport? report, string? controlSource)
     {
         var place = cluster?.PlaceOf(loop, rung.Name)
-            ?? new RungPlace(rung.Place == Actors.Definitions.Placement.Cluster ? null : cluster.NodeName());
+            ?? new RungPlace(rung.Place == Supervision.Design.Placement.Cluster ? null : cluster.NodeName());
         var answer = report?.Answer;
         return new RungView(
-            rung.Name, rung.Type, report?.State ?? RungState.Ready, rung.Name == server, answer?.Outcome ?? Outcome.None,
+            rung.Name, rung.Type, report?.State ?? RungState.Ready, rung.Name == controlSource, answer?.Outcome ?? Outcome.None,
             answer?.Solve > TimeSpan.Zero ? answer.Solve.Ms() : null, answer?.Iterations ?? 0, report?.Reason, report?.SamplesToPromotion ?? 0,
             place.Primary, place.Standby);
     }
@@ -149,7 +152,7 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
     {
         var design = record.Loop.Design;
         var plans = (record.Rungs ?? []).Select((report, i) => (design.Rungs[i].Name, Path: report.Answer.Prediction));
-        if (plans.Where(plan => plan.Path is not null).OrderBy(plan => plan.Name != record.Server).FirstOrDefault() is not (var rung, { } path))
+        if (plans.Where(plan => plan.Path is not null).OrderBy(plan => plan.Name != record.ControlSource).FirstOrDefault() is not (var rung, { } path))
         {
             return null;
         }

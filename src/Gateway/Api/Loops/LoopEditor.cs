@@ -1,9 +1,11 @@
 using System.Text.Json.Nodes;
-using ControlMesh.Actors.Definitions;
 using ControlMesh.Actors.Hosting;
+using ControlMesh.Actors.Loops;
 using ControlMesh.Gateway.MeshFile;
+using ControlMesh.MeshFile;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Settings;
+using ControlMesh.Supervision.Design;
 using Microsoft.AspNetCore.Http;
 
 namespace ControlMesh.Gateway.Api.Loops;
@@ -65,9 +67,9 @@ internal sealed class LoopEditor(LiveMesh mesh, MeshDocument started) : IDisposa
     {
         static RefusalException Conflict(string detail) => new(StatusCodes.Status409Conflict, detail);
 
-        if (others.Count >= MeshReader.MostLoops)
+        if (others.Count >= MeshReader.MaxLoops)
         {
-            throw Conflict($"The edge has {MeshReader.MostLoops} loops already. Add this one to another edge.");
+            throw Conflict($"The edge has {MeshReader.MaxLoops} loops already. Add this one to another edge.");
         }
 
         var points = loop.Design.Rig?.WrittenPoints ?? [];
@@ -149,7 +151,7 @@ internal sealed class LoopEditor(LiveMesh mesh, MeshDocument started) : IDisposa
     private async Task<Changes> ApplyAsync(List<LoopDefinition> put, List<string> gone, int unchanged, List<string> warnings)
     {
         // A controller that cannot be built fails here, while nothing has changed.
-        Rehearsal.Run(put);
+        WarmUp.Run(put);
         var changes = new Changes([], [], [], gone, unchanged, warnings);
         foreach (var loop in put)
         {

@@ -1,7 +1,8 @@
 using System.Text.Json.Serialization;
-using ControlMesh.Actors.Supervising;
+using ControlMesh.Field;
 using ControlMesh.Gateway.Alarms;
-using ControlMesh.Plants.Rigs;
+using ControlMesh.Supervision;
+using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Gateway.Api.Loops;
 

@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 using ControlMesh.Actors.Hosting;
-using ControlMesh.Actors.Supervising;
+using ControlMesh.Supervision.Modes;
 
 namespace ControlMesh.Gateway.Api.Loops;
 

@@ -1,11 +1,11 @@
 using System.Threading.RateLimiting;
 using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Actors.Supervising;
 using ControlMesh.Gateway.Access;
 using ControlMesh.Gateway.Api.Edges;
-using ControlMesh.Gateway.History;
+using ControlMesh.History;
 using ControlMesh.Plants.Settings;
+using ControlMesh.Supervision;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -28,17 +28,17 @@ internal readonly record struct DateRange(DateTimeOffset? From, DateTimeOffset? 
 internal readonly record struct PageQuery(string? Loop, DateTimeOffset? From, DateTimeOffset? To, long? Before, int? Limit);
 
 /// <summary>Trends, exports, events and incidents.</summary>
-internal sealed class HistoryRoutes(LiveMesh mesh, IPast past) : IHttpRoutes, IDisposable
+internal sealed class HistoryRoutes(LiveMesh mesh, IHistory past) : IHttpRoutes, IDisposable
 {
-    private const int DefaultPoints = 1000, MostWaiting = 200;
-    private const double TrendSeconds = 600, ExportSeconds = 3600, MostSeconds = 1e9;
+    private const int DefaultPoints = 1000, MaxWaiting = 200;
+    private const double TrendSeconds = 600, ExportSeconds = 3600, MaxSeconds = 1e9;
 
     /// <summary>
     /// Reading the past takes processor time that the loops need. An export waits for its client, so it has turns of its own.
     /// </summary>
     private readonly ConcurrencyLimiter _trends = new(
-        new() { PermitLimit = Math.Max(1, Environment.ProcessorCount / 2), QueueLimit = MostWaiting });
-    private readonly ConcurrencyLimiter _exports = new(new() { PermitLimit = 2, QueueLimit = MostWaiting });
+        new() { PermitLimit = Math.Max(1, Environment.ProcessorCount / 2), QueueLimit = MaxWaiting });
+    private readonly ConcurrencyLimiter _exports = new(new() { PermitLimit = 2, QueueLimit = MaxWaiting });
 
     public void Map(IEndpointRouteBuilder routes)
     {
@@ -87,7 +87,7 @@ internal sealed class HistoryRoutes(LiveMesh mesh, IPast past) : IHttpRoutes, ID
         }
 
         var (to, seconds) = (range.To ?? mesh.Clock.Date(), range.Seconds ?? defaultSeconds);
-        return seconds is > 0 and <= MostSeconds && to > DateTimeOffset.UnixEpoch && !(range.From > range.To)
+        return seconds is > 0 and <= MaxSeconds && to > DateTimeOffset.UnixEpoch && !(range.From > range.To)
             && (range.From is null || range.Seconds is null)
             ? (range.From is { } from ? from < to ? from : to : to.AddSeconds(-seconds), to)
             : throw RefusalException.BadRequest("This is no range of dates. Give 'from' before 'to', or a positive number of 'seconds'.");
@@ -96,9 +96,9 @@ internal sealed class HistoryRoutes(LiveMesh mesh, IPast past) : IHttpRoutes, ID
     private async Task<TrendView> TrendAsync(string name, [AsParameters] DateRange range, int? points, CancellationToken cancellation)
     {
         var (from, to) = Checked(name, range, TrendSeconds);
-        if (points is < 1 or > HistoryReader.MostPoints)
+        if (points is < 1 or > HistoryReader.MaxPoints)
         {
-            throw RefusalException.BadRequest($"points = {points} is outside its range. Give 1 to {HistoryReader.MostPoints}.");
+            throw RefusalException.BadRequest($"points = {points} is outside its range. Give 1 to {HistoryReader.MaxPoints}.");
         }
 
         using var turn = await TurnAsync(_trends, cancellation).ConfigureAwait(false);
@@ -108,7 +108,7 @@ internal sealed class HistoryRoutes(LiveMesh mesh, IPast past) : IHttpRoutes, ID
             Array.ConvertAll(trend.Dates, date => date.ToUnixTimeMilliseconds()),
             Array.ConvertAll(trend.Columns, column =>
                 new TrendColumnView(column.Name, Array.ConvertAll(column.Min, ApiJson.OrNull), Array.ConvertAll(column.Max, ApiJson.OrNull))),
-            trend.Servers,
+            trend.ControlSources,
             trend.Modes,
             Array.ConvertAll(trend.Gaps, gap => new GapView(gap.From.ToUnixTimeMilliseconds(), gap.To.ToUnixTimeMilliseconds())));
     }

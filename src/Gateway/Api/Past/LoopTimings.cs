@@ -1,8 +1,8 @@
-using ControlMesh.Actors.Definitions;
 using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Gateway.History;
-using ControlMesh.Gateway.MeshFile;
+using ControlMesh.History;
+using ControlMesh.MeshFile;
+using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Gateway.Api.Past;
 
@@ -18,7 +18,7 @@ internal sealed class LoopTimings(LiveMesh mesh, MeshDocument document) : ISampl
 
     public void OnSample(SampleRecord record) => _loops[record.Loop].Add(record);
 
-    public void Rehearse(SampleRecord record) => new Tally(record.Loop.Design).Add(record);
+    public void WarmUp(SampleRecord record) => new Tally(record.Loop.Design).Add(record);
 
     public TimingSummary Summarise(IEnumerable<LiveLoop> loops)
     {

@@ -1,4 +1,4 @@
-using ControlMesh.Gateway.History;
+using ControlMesh.History;
 
 namespace ControlMesh.Gateway.Api.Past;
 

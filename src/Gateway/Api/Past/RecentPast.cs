@@ -1,21 +1,20 @@
 using System.Text;
-using ControlMesh.Actors.Definitions;
 using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Actors.Supervising;
-using ControlMesh.Gateway.History;
-using ControlMesh.Gateway.History.Format;
-using ControlMesh.Gateway.History.Queries;
-using ControlMesh.Gateway.Hosting;
-using ControlMesh.Gateway.MeshFile;
-using ControlMesh.Gateway.Results;
+using ControlMesh.History;
+using ControlMesh.History.Format;
+using ControlMesh.History.Queries;
+using ControlMesh.History.Results;
+using ControlMesh.MeshFile;
+using ControlMesh.Supervision;
+using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Gateway.Api.Past;
 
 /// <summary>The recent past in a bounded amount of memory, for a node without a data folder.</summary>
-internal sealed class RecentPast : IPast, ISampleSink
+internal sealed class RecentPast : IHistory, ISampleSink
 {
-    private const int SampleBytes = 32_000_000, MostEvents = 4000, MostCommands = 1000, MostIncidents = 500;
+    private const int SampleBytes = 32_000_000, MaxEvents = 4000, MaxCommands = 1000, MaxIncidents = 500;
 
     /// <summary>Samples that are more than this many periods apart have a gap between them.</summary>
     private const double GapPeriods = 1.5;
@@ -28,8 +27,8 @@ internal sealed class RecentPast : IPast, ISampleSink
 
     private readonly LiveMesh _mesh;
     private readonly PerLoop<SampleRing> _rings;
-    private readonly RecentList<MeshEvent> _events = new(MostEvents), _commands = new(MostCommands);
-    private readonly RecentList<SampleRecord> _incidents = new(MostIncidents);
+    private readonly RecentList<MeshEvent> _events = new(MaxEvents), _commands = new(MaxCommands);
+    private readonly RecentList<SampleRecord> _incidents = new(MaxIncidents);
 
     public RecentPast(LiveMesh mesh, MeshDocument document, EdgeOptions options, EventBus events)
     {
@@ -50,7 +49,7 @@ internal sealed class RecentPast : IPast, ISampleSink
     {
         var ring = _rings[record.Loop];
         ring.Add(record);
-        if (record.Before!.Server != record.Server || (Incident.IsMissed(record) && !(record.Window.Due - ring.LastIncident < MissInterval)))
+        if (record.Before!.ControlSource != record.ControlSource || (Incident.IsMissed(record) && !(record.Window.Due - ring.LastIncident < MissInterval)))
         {
             ring.LastIncident = record.Window.Due;
             _incidents.Add(record);
@@ -69,7 +68,7 @@ internal sealed class RecentPast : IPast, ISampleSink
             step,
             [.. steps.Select(group => Epoch + group[0].Due)],
             [.. columns.Select((name, i) => Summarise(name, i, steps))],
-            [.. steps.Select(group => group.MaxBy(sample => LoopLayout.ServerNamed(sample.Server, design)).Server)],
+            [.. steps.Select(group => group.MaxBy(sample => LoopLayout.SourceNamed(sample.ControlSource, design)).ControlSource)],
             [.. steps.Select(group => group.Select(sample => sample.Mode).Aggregate(Extremes.Worse))],
             [
                 .. samples.Zip(samples.Skip(1)).Where(pair => pair.Second.Due - pair.First.Due > design.Period * GapPeriods)
@@ -85,7 +84,7 @@ internal sealed class RecentPast : IPast, ISampleSink
         {
             text.Append((Epoch + sample.Due).Iso()).AppendCell(sample.Time.TotalSeconds);
             Array.ForEach(sample.Values, value => text.AppendCell(value));
-            text.AppendCell(sample.Server).AppendCell(sample.Mode.Word()).Append('\n');
+            text.AppendCell(sample.ControlSource).AppendCell(sample.Mode.Word()).Append('\n');
         }
 
         await output.WriteAsync(Encoding.UTF8.GetBytes(text.ToString()), cancellation).ConfigureAwait(false);

@@ -1,17 +1,17 @@
-using ControlMesh.Actors.Definitions;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Actors.Supervising;
-using ControlMesh.Gateway.History.Format;
+using ControlMesh.History.Format;
+using ControlMesh.Supervision;
+using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Gateway.Api.Past;
 
 /// <summary>One sample of the recent past. Its times are on the node's clock.</summary>
-internal readonly record struct RecentSample(TimeSpan Due, TimeSpan Time, string Server, Mode Mode, double[] Values);
+internal readonly record struct RecentSample(TimeSpan Due, TimeSpan Time, string ControlSource, Mode Mode, double[] Values);
 
 /// <summary>A loop's last samples, as plain numbers in arrays that are made once, so that they cost the garbage collector nothing.</summary>
 internal sealed class SampleRing
 {
-    private const int MostSamples = 6000, FewestSamples = 20, BytesPerHead = 32;
+    private const int MaxSamples = 6000, FewestSamples = 20, BytesPerHead = 32;
 
     /// <summary>A reader takes the lock for this many samples at a time, so that the lane never waits for long.</summary>
     private const int SamplesPerTurn = 64;
@@ -41,7 +41,7 @@ internal sealed class SampleRing
 
             var (store, columns) = (_store, _store.Columns);
             var slot = (int)(store.Count++ % store.Heads.Length);
-            store.Heads[slot] = (record.Window.Due, record.Time, record.Server, record.Mode);
+            store.Heads[slot] = (record.Window.Due, record.Time, record.ControlSource, record.Mode);
             for (var i = 0; i < columns.Length; i++)
             {
                 store.Values[(slot * columns.Length) + i] = columns[i].Value(record);
@@ -62,9 +62,9 @@ internal sealed class SampleRing
                 for (var end = Math.Min(next + SamplesPerTurn, store.Count); next < end; next++)
                 {
                     var slot = (int)(next % store.Heads.Length);
-                    if (store.Heads[slot] is var (due, time, server, mode) && due >= from && due < to)
+                    if (store.Heads[slot] is var (due, time, controlSource, mode) && due >= from && due < to)
                     {
-                        samples.Add(new RecentSample(due, time, server, mode, store.Values[(slot * width)..((slot + 1) * width)]));
+                        samples.Add(new RecentSample(due, time, controlSource, mode, store.Values[(slot * width)..((slot + 1) * width)]));
                     }
                 }
 
@@ -93,7 +93,7 @@ internal sealed class SampleRing
     {
         public Store(LoopDesign design, Column[] columns, long bytes)
         {
-            var capacity = Math.Clamp(bytes / (BytesPerHead + (sizeof(double) * columns.Length)), FewestSamples, MostSamples);
+            var capacity = Math.Clamp(bytes / (BytesPerHead + (sizeof(double) * columns.Length)), FewestSamples, MaxSamples);
             (Design, Columns) = (design, columns);
             (Heads, Values) = (new (TimeSpan, TimeSpan, string, Mode)[capacity], new double[capacity * columns.Length]);
         }
@@ -102,7 +102,7 @@ internal sealed class SampleRing
 
         public Column[] Columns { get; set; }
 
-        public (TimeSpan Due, TimeSpan Time, string Server, Mode Mode)[] Heads { get; }
+        public (TimeSpan Due, TimeSpan Time, string ControlSource, Mode Mode)[] Heads { get; }
 
         public double[] Values { get; }
 

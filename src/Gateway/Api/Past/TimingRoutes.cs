@@ -1,9 +1,10 @@
 using ControlMesh.Actors.Cluster;
 using ControlMesh.Actors.Hosting;
-using ControlMesh.Actors.Supervising;
 using ControlMesh.Gateway.Access;
 using ControlMesh.Gateway.Api.Edges;
-using ControlMesh.Gateway.History;
+using ControlMesh.History;
+using ControlMesh.Supervision;
+using ControlMesh.Supervision.Rungs;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -20,7 +21,7 @@ internal sealed record RungBreakdown(
     string Name, Outcome Outcome, RungState State, double? AnsweredMs, double WaitMs, double SolveMs, int Iterations, string? Node,
     string? Detail);
 
-internal sealed class TimingRoutes(LiveMesh mesh, LoopTimings timings, IPast past, IClusterView? cluster = null) : IHttpRoutes
+internal sealed class TimingRoutes(LiveMesh mesh, LoopTimings timings, IHistory past, IClusterView? cluster = null) : IHttpRoutes
 {
     public void Map(IEndpointRouteBuilder routes)
     {
@@ -41,7 +42,7 @@ internal sealed class TimingRoutes(LiveMesh mesh, LoopTimings timings, IPast pas
         string? NodeOf(RungTiming rung) => rung.Node ?? (cluster is null || rung.Answered is not null ? cluster.NodeName() : null);
         var stages = sample.Stages;
         return new Breakdown(
-            name, cluster.NodeName(), sample.Date, sample.Sample, sample.Server, sample.Mode,
+            name, cluster.NodeName(), sample.Date, sample.Sample, sample.ControlSource, sample.Mode,
             sample.SkippedBefore, sample.Period.Ms(), sample.Reason,
             stages.Deadline.Ms(), stages.Started.Ms(), stages.Sensed?.Ms(), stages.Estimated?.Ms(), stages.Asked?.Ms(), stages.Decided?.Ms(),
             stages.Written.Ms(),

@@ -13,21 +13,21 @@ internal sealed unsafe class ActiveSetSolver : IQpSolver
     private const double HarmlessCancellation = 1e4;
 
     /// <summary>Refinement gains digits in every round, so one that needs more rounds is not converging.</summary>
-    private const int MostRounds = 40;
+    private const int MaxRounds = 40;
 
     private readonly Workspace _memory = new();
     private readonly WorkingSet _set;
     private readonly QpVectors _vectors;
     private readonly Stationarity _stationarity;
     private readonly DualIteration _iteration;
-    private readonly int _mostIterations;
+    private readonly int _maxIterations;
     private QpMatrices _matrices;
 
     static ActiveSetSolver() => Precompiler.Compile(
         typeof(ActiveSetSolver), typeof(WorkingSet), typeof(GramInverse), typeof(Candidate), typeof(DualIteration),
         typeof(Stationarity), typeof(QpVectors), typeof(QpMatrices), typeof(Vectors));
 
-    public ActiveSetSolver(QpMatrices matrices, int? mostIterations = null)
+    public ActiveSetSolver(QpMatrices matrices, int? maxIterations = null)
     {
         (_matrices, Variables, Constraints) = (matrices, matrices.Variables, matrices.Constraints);
         _set = new WorkingSet(Variables, Constraints);
@@ -36,7 +36,7 @@ internal sealed unsafe class ActiveSetSolver : IQpSolver
         _iteration = new DualIteration(matrices, _vectors, _set);
 
         // Each row seldom enters more than twice. Far more than that is cycling.
-        _mostIterations = mostIterations ?? (100 + (10 * (Variables + Constraints)));
+        _maxIterations = maxIterations ?? (100 + (10 * (Variables + Constraints)));
     }
 
     public int Variables { get; }
@@ -115,8 +115,8 @@ internal sealed unsafe class ActiveSetSolver : IQpSolver
             return QpStatus.OutOfBudget;
         }
 
-        var lastIteration = _iteration.Meter.Count + _mostIterations;
-        for (var round = 0; round < MostRounds; round++)
+        var lastIteration = _iteration.Meter.Count + _maxIterations;
+        for (var round = 0; round < MaxRounds; round++)
         {
             var status = _iteration.Run(lastIteration);
             if (status != QpStatus.Optimal)

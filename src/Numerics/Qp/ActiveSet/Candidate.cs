@@ -20,7 +20,7 @@ internal unsafe struct Candidate(Workspace memory, int variables, int capacity)
     /// <summary>A member with less than this share in a dependent row cannot be exchanged for it.</summary>
     private const double NegligibleShare = 1e-10;
 
-    private const int MostRefinements = 4;
+    private const int MaxRefinements = 4;
 
     private readonly double* _products = memory.Take<double>(capacity);
     private readonly double* _correction = memory.Take<double>(capacity);
@@ -75,7 +75,7 @@ internal unsafe struct Candidate(Workspace memory, int variables, int capacity)
     [MethodImpl(Hot)]
     private void Refine(int row, QpMatrices matrices, WorkingSet set)
     {
-        for (var pass = 0; pass <= MostRefinements; pass++)
+        for (var pass = 0; pass <= MaxRefinements; pass++)
         {
             Vectors.Clear(_remainder, variables);
             matrices.A.AddRow(row, 1, _remainder);

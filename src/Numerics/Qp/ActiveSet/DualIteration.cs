@@ -163,7 +163,7 @@ internal sealed unsafe class DualIteration
             _set.UpdatePoint();
             _matrices.A.Multiply(_set.X, _scanner.Values);
             var tolerance = DistanceTolerance * Size;
-            var row = _scanner.MostViolated(_vectors, tolerance);
+            var row = _scanner.MaxViolated(_vectors, tolerance);
             if (row < 0)
             {
                 return QpStatus.Optimal;

@@ -52,7 +52,7 @@ internal unsafe struct RowScanner(Workspace memory, int constraints)
 
     /// <summary>The row whose bound is farthest from <see cref="Values"/>, or −1 if none is farther than the tolerance.</summary>
     [MethodImpl(Hot)]
-    public readonly int MostViolated(in QpVectors vectors, double tolerance)
+    public readonly int MaxViolated(in QpVectors vectors, double tolerance)
     {
         double* values = Values, lower = vectors.Lower, upper = vectors.Upper, weights = _weights;
         Lanes worst = All(tolerance), worstRows = All(-1), rows = Lanes.Indices;

@@ -24,8 +24,8 @@ internal sealed unsafe class InteriorPointSolver : IQpSolver
     /// </summary>
     private const double StartMargin = 100;
 
-    private const int MostIterations = 150;
-    private const int MostIterationsWithoutProgress = 4;
+    private const int MaxIterations = 150;
+    private const int MaxIterationsWithoutProgress = 4;
 
     private readonly Workspace _memory = new();
     private readonly QpVectors _vectors;
@@ -120,7 +120,7 @@ internal sealed unsafe class InteriorPointSolver : IQpSolver
                 KeepAsBest();
             }
 
-            if (best <= Tolerance || (best <= AcceptableError && _meter.Count - lastProgress >= MostIterationsWithoutProgress))
+            if (best <= Tolerance || (best <= AcceptableError && _meter.Count - lastProgress >= MaxIterationsWithoutProgress))
             {
                 return QpStatus.Optimal;
             }
@@ -130,7 +130,7 @@ internal sealed unsafe class InteriorPointSolver : IQpSolver
                 return QpStatus.Infeasible;
             }
 
-            if (_meter.Count == MostIterations || double.IsNaN(error) || !_step.Factorise(_matrices))
+            if (_meter.Count == MaxIterations || double.IsNaN(error) || !_step.Factorise(_matrices))
             {
                 return best <= AcceptableError ? QpStatus.Optimal : QpStatus.Stalled;
             }

@@ -11,7 +11,7 @@ internal sealed unsafe class NewtonStep
     private const double LeastCompliance = 1e-13;
 
     /// <summary>At δ = 1 a row is no stiffer than P, and the method crawls.</summary>
-    private const double MostCompliance = 1;
+    private const double MaxCompliance = 1;
 
     /// <summary>ρ: keeps a step finite along a direction in which P is flat.</summary>
     private const double Damping = 1e-9;
@@ -49,14 +49,14 @@ internal sealed unsafe class NewtonStep
     public void Restart() => (_compliance, _residualShare) = (LeastCompliance, 1);
 
     /// <summary>Makes the rows ten times less stiff in the next step than in the last.</summary>
-    public void Soften() => _compliance = Math.Min(100 * _compliance, MostCompliance);
+    public void Soften() => _compliance = Math.Min(100 * _compliance, MaxCompliance);
 
     /// <summary>Factorises P + ρI + Σ stiffness·aa', with the rows as stiff as they can be without drowning P in rounding error.</summary>
     [MethodImpl(Hot)]
     public bool Factorise(QpMatrices matrices)
     {
         _compliance = Math.Max(_compliance / 10, LeastCompliance);
-        for (; _compliance < MostCompliance; _compliance *= 100)
+        for (; _compliance < MaxCompliance; _compliance *= 100)
         {
             Vectors.Clear(_rows, matrices.Constraints);
             foreach (ref var item in _bounds.Items)

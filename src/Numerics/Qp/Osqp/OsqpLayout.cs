@@ -10,7 +10,7 @@ internal enum OsqpSetting
     Polishing = 7,
     Rho = 8,
     Alpha = 11,
-    MostIterations = 20,
+    MaxIterations = 20,
     AbsoluteTolerance = 21,
     RelativeTolerance = 22,
     PolishRefinements = 30,
@@ -29,7 +29,7 @@ internal sealed record OsqpLayout(int IntegerBytes, int FloatBytes, bool IsPacke
 
     private static readonly (OsqpSetting Setting, double Value)[] Defaults =
     [
-        (OsqpSetting.Scaling, 10), (OsqpSetting.Rho, 0.1), (OsqpSetting.Alpha, 1.6), (OsqpSetting.MostIterations, 4000),
+        (OsqpSetting.Scaling, 10), (OsqpSetting.Rho, 0.1), (OsqpSetting.Alpha, 1.6), (OsqpSetting.MaxIterations, 4000),
         (OsqpSetting.AbsoluteTolerance, 1e-3), (OsqpSetting.PolishRefinements, 3),
     ];
 

@@ -17,7 +17,7 @@ internal sealed unsafe class OsqpSolver : IQpSolver
     /// <summary>A multiple of the intervals at which OSQP tests for convergence (25) and adapts its step size (50).</summary>
     private const int Slice = 50;
 
-    private const int MostIterations = 50_000;
+    private const int MaxIterations = 50_000;
 
     private readonly Workspace _memory = new();
     private readonly OsqpSession _session;
@@ -114,7 +114,7 @@ internal sealed unsafe class OsqpSolver : IQpSolver
     private QpResult Optimise(SolveBudget budget)
     {
         var (iterations, isPolishing) = (0, false);
-        while (iterations < MostIterations)
+        while (iterations < MaxIterations)
         {
             var slice = Math.Min(isPolishing ? 1 : Slice, (budget.Iterations ?? int.MaxValue) - iterations);
             if (slice <= 0 || budget.IsSpent)
@@ -122,7 +122,7 @@ internal sealed unsafe class OsqpSolver : IQpSolver
                 return new QpResult(QpStatus.OutOfBudget, iterations);
             }
 
-            _session.Change(OsqpSetting.MostIterations, slice);
+            _session.Change(OsqpSetting.MaxIterations, slice);
             _session.Change(OsqpSetting.Polishing, isPolishing ? 1 : 0);
             var status = _session.Iterate();
             iterations += Math.Max(_session.Iterations, 1);

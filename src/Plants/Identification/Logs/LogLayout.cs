@@ -8,7 +8,7 @@ namespace ControlMesh.Plants.Identification.Logs;
 internal sealed partial class LogLayout
 {
     public const int LinesExamined = 400;
-    public const int MostColumns = 2000;
+    public const int MaxColumns = 2000;
 
     /// <summary>In the order of preference: each may also stand inside the cells of a file that uses an earlier one.</summary>
     private const string Separators = "\t;|, ";
@@ -34,10 +34,10 @@ internal sealed partial class LogLayout
         }
 
         var width = _samples.Max(row => row.Length);
-        if (width > MostColumns)
+        if (width > MaxColumns)
         {
             throw new SetupException(
-                $"The file has {width} columns, and the limit is {MostColumns}.", "Export fewer, with one row per sample.", path);
+                $"The file has {width} columns, and the limit is {MaxColumns}.", "Export fewer, with one row per sample.", path);
         }
 
         Kinds = [.. Enumerable.Range(0, width).Select(UsualKind)];

@@ -3,9 +3,9 @@ namespace ControlMesh.Plants.Identification.Logs;
 /// <summary>Reads a log as people and programs save it. Only the chosen columns are kept in memory.</summary>
 internal static class LogReader
 {
-    public const int MostBytes = 1 << 30;
-    public const int MostRows = 5_000_000;
-    public const int MostSignals = 16;
+    public const int MaxBytes = 1 << 30;
+    public const int MaxRows = 5_000_000;
+    public const int MaxSignals = 16;
 
     /// <summary>The layout is found from this much of the file.</summary>
     private const int HeadBytes = 1 << 20;
@@ -13,9 +13,9 @@ internal static class LogReader
     /// <exception cref="SetupException">The file cannot be read, is ambiguous, or lacks a column.</exception>
     public static Log Read(string path, LogOptions options)
     {
-        if (options.Inputs.Count > MostSignals || options.Outputs.Count > MostSignals)
+        if (options.Inputs.Count > MaxSignals || options.Outputs.Count > MaxSignals)
         {
-            throw new SetupException($"The limit is {MostSignals} inputs and {MostSignals} outputs.", "Identify the plant in parts.");
+            throw new SetupException($"The limit is {MaxSignals} inputs and {MaxSignals} outputs.", "Identify the plant in parts.");
         }
 
         try
@@ -69,7 +69,7 @@ internal static class LogReader
             using var pipe = stream;
             stream = new MemoryStream();
             var piece = new byte[1 << 16];
-            for (int count; stream.Length <= MostBytes && (count = pipe.Read(piece)) > 0;)
+            for (int count; stream.Length <= MaxBytes && (count = pipe.Read(piece)) > 0;)
             {
                 stream.Write(piece, 0, count);
             }
@@ -77,11 +77,11 @@ internal static class LogReader
             stream.Position = 0;
         }
 
-        if (stream.Length > MostBytes)
+        if (stream.Length > MaxBytes)
         {
             stream.Dispose();
             throw new SetupException(
-                $"The file is larger than the limit of {MostBytes >> 30} GB.", "Export only the test, or fewer columns.", path);
+                $"The file is larger than the limit of {MaxBytes >> 30} GB.", "Export only the test, or fewer columns.", path);
         }
 
         return stream;

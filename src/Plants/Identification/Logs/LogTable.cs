@@ -105,9 +105,9 @@ internal sealed class LogTable
     private void Check(LogRows row)
     {
         SetupException Error(string cause, string remedy) => new(cause, remedy, $"{_path}:{row.Line}");
-        if (_lines.Count == LogReader.MostRows)
+        if (_lines.Count == LogReader.MaxRows)
         {
-            throw Error($"The log has more than the limit of {LogReader.MostRows} rows.", "Export only the test, or every tenth row.");
+            throw Error($"The log has more than the limit of {LogReader.MaxRows} rows.", "Export only the test, or every tenth row.");
         }
 
         if (row.HasStrayQuote)

@@ -10,7 +10,7 @@ namespace ControlMesh.Plants.Identification.Parameters;
 internal sealed class LogSimulator
 {
     /// <summary>A fit runs the model hundreds of times, so a longer log gets longer steps.</summary>
-    public const int MostSteps = 20_000;
+    public const int MaxSteps = 20_000;
 
     private readonly Log _log;
     private readonly int _steps;
@@ -25,7 +25,7 @@ internal sealed class LogSimulator
     public LogSimulator(ProcessModel model, Log log, IReadOnlyDictionary<int, double> initial)
     {
         _log = log;
-        _steps = (int)Math.Clamp(Math.Round(log.Duration / log.Interval), 1, MostSteps);
+        _steps = (int)Math.Clamp(Math.Round(log.Duration / log.Interval), 1, MaxSteps);
         _outputs = [.. log.Outputs.Select(output => IndexOf(model.Outputs, output.Name))];
 
         Dictionary<string, double>[] tries =

@@ -24,7 +24,7 @@ internal sealed class ParameterError : ILeastSquaresProblem
     /// <summary>
     /// A parameter whose variance the others inflate this much has no effect of its own, beyond the error of the differences.
     /// </summary>
-    private const double MostInflation = 1e8;
+    private const double MaxInflation = 1e8;
 
     private readonly ProcessModel _model;
     private readonly Log _log;
@@ -42,7 +42,7 @@ internal sealed class ParameterError : ILeastSquaresProblem
     {
         (_model, _names, _log, _cancel) = (model, names, log, cancel);
         _simulator = new LogSimulator(model, log, initial);
-        var stride = (log.Times.Length + LogSimulator.MostSteps - 1) / LogSimulator.MostSteps;
+        var stride = (log.Times.Length + LogSimulator.MaxSteps - 1) / LogSimulator.MaxSteps;
         _rows = [.. Enumerable.Range(0, log.Times.Length).Where(row => log.Outputs.Any(output => !double.IsNaN(output.Values[row])))
             .Chunk(stride).Select(rows => rows[0])];
         _spreads = [.. log.Outputs.Select(output => output.Readings.PopulationStandardDeviation() is > 0 and var spread ? spread : 1)];
@@ -81,7 +81,7 @@ internal sealed class ParameterError : ILeastSquaresProblem
         {
             var i = name.Index;
             var margin = 2 * Math.Sqrt(variance * inverse[i, i]) * _scales[i] * Math.Cosh(z[i]);
-            return new Fitted(Value(z, i), curvature[i, i] * inverse[i, i] is > 0 and < MostInflation ? margin : double.PositiveInfinity);
+            return new Fitted(Value(z, i), curvature[i, i] * inverse[i, i] is > 0 and < MaxInflation ? margin : double.PositiveInfinity);
         });
     }
 

@@ -8,11 +8,11 @@ namespace ControlMesh.Plants.Identification.Parameters;
 /// <summary>A model of differential equations with some of its parameters fitted to a log.</summary>
 internal sealed class ParameterModel : IFittedModel
 {
-    private const int MostParameters = 32;
+    private const int MaxParameters = 32;
 
     /// <summary>While the fit is worse than this, the search starts again from scattered guesses, so many times at most.</summary>
     private const double GoodFit = 0.9;
-    private const int MostStarts = 8;
+    private const int MaxStarts = 8;
 
     /// <summary>Scattered guesses lie within e² of the user's.</summary>
     private const double Scatter = 2;
@@ -85,9 +85,9 @@ internal sealed class ParameterModel : IFittedModel
         var error = new ParameterError(guess, names, log, initial, cancel);
         var random = new Random(1);
         var (best, cost) = (error.Guess, double.PositiveInfinity);
-        for (var start = 0; start < MostStarts && !(double.IsFinite(cost) && error.Predict(best).All(output => output.Fit >= GoodFit)); start++)
+        for (var start = 0; start < MaxStarts && !(double.IsFinite(cost) && error.Predict(best).All(output => output.Fit >= GoodFit)); start++)
         {
-            progress?.Invoke((double)start / MostStarts);
+            progress?.Invoke((double)start / MaxStarts);
             var from = start == 0 ? error.Guess : [.. error.Guess.Select((z, i) =>
                 z + (i < names.Count ? Scatter * (2 * random.NextDouble() - 1) : 0))];
             if (double.IsFinite(error.Cost(from)) && error.Minimise(from) is var found && found.Cost < cost)
@@ -136,9 +136,9 @@ internal sealed class ParameterModel : IFittedModel
         }
 
         var chosen = (names.Count > 0 ? names.Distinct() : model.Parameters.Keys).ToList();
-        return chosen.Count <= MostParameters
+        return chosen.Count <= MaxParameters
             ? chosen
-            : throw new SetupException($"The limit is {MostParameters} fitted parameters.", "Name the uncertain ones with --fit.");
+            : throw new SetupException($"The limit is {MaxParameters} fitted parameters.", "Name the uncertain ones with --fit.");
     }
 
     private static Log Renamed(Log log, ProcessModel model)

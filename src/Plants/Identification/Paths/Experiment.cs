@@ -27,18 +27,18 @@ internal sealed record Experiment(double[] Times, double[] Readings, HeldInput[]
     /// <summary>The indices of the inputs that change.</summary>
     public IEnumerable<int> Moving => Enumerable.Range(0, Inputs.Length).Where(input => Inputs[input].Times.Length > 0);
 
-    /// <summary>About <paramref name="mostReadings"/> readings from some rows.</summary>
+    /// <summary>About <paramref name="maxReadings"/> readings from some rows.</summary>
     /// <param name="log">The log.</param>
     /// <param name="output">The output's values.</param>
     /// <param name="before">The inputs before the log's first row.</param>
     /// <param name="rows">The rows.</param>
-    /// <param name="mostReadings">The size of the extract.</param>
-    public static Experiment Of(Log log, double[] output, double[] before, Range rows, int mostReadings)
+    /// <param name="maxReadings">The size of the extract.</param>
+    public static Experiment Of(Log log, double[] output, double[] before, Range rows, int maxReadings)
     {
         var (first, count) = rows.GetOffsetAndLength(output.Length);
         var inputs = log.Inputs.Select((input, j) => HeldInput.Of(log.Times, input.Values, before[j], rows)).ToArray();
         var read = Enumerable.Range(first, count).Where(row => !double.IsNaN(output[row])).ToArray();
-        var stride = (read.Length + mostReadings - 1) / mostReadings;
+        var stride = (read.Length + maxReadings - 1) / maxReadings;
         if (stride > 1)
         {
             var close = inputs.Where(input => input.Times.Length <= FewChanges).SelectMany(input => input.Times)

@@ -5,13 +5,13 @@ namespace ControlMesh.Plants.Identification.Paths;
 /// <summary>First-order shapes to start a search from. The error has many minima along the dead time, so every one is looked at.</summary>
 internal static class FirstGuesses
 {
-    private const int MostPoints = 2000;
+    private const int MaxPoints = 2000;
     private const double LagRatio = 3;
 
     /// <summary>For lags from one row to the whole log, the dead time at which the response correlates best with what is unexplained.</summary>
     public static IEnumerable<PathShape> Correlated(Experiment data, int input, double[] unexplained)
     {
-        var count = Math.Min(MostPoints, data.Times.Length);
+        var count = Math.Min(MaxPoints, data.Times.Length);
         var spacing = data.Times[^1] / (count - 1);
         var grid = Enumerable.Range(0, count).Select(point => point * spacing).ToArray();
         var line = MathNet.Numerics.Interpolation.StepInterpolation.InterpolateSorted(data.Times, unexplained);

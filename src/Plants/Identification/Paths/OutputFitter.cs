@@ -12,7 +12,7 @@ namespace ControlMesh.Plants.Identification.Paths;
 internal sealed class OutputFitter(Log log, LogSignal output, double[] before, bool knownAtRest, CancellationToken cancel)
 {
     /// <summary>More readings than this cost memory and no longer sharpen a fit.</summary>
-    private const int MostReadings = 250_000;
+    private const int MaxReadings = 250_000;
 
     /// <summary>A freer start that is not clearly better must still lower the RMSE by this part.</summary>
     private const double WorthwhileStart = 0.1;
@@ -44,10 +44,10 @@ internal sealed class OutputFitter(Log log, LogSignal output, double[] before, b
             shape.Integrates && !fit.Residuals.ClearlyBelow(search.Settling(fit, input, [.. search.Bounds]).Residuals)).ToList();
 
         progress(0.6);
-        var all = Experiment.Of(log, output.Values, before, .., MostReadings);
+        var all = Experiment.Of(log, output.Values, before, .., MaxReadings);
         var error = new SimulationError(all, fromFirstRow ? fit.Start : knownAtRest ? Start.AtRest : StartOf(fit.Shapes));
         cancel.ThrowIfCancellationRequested();
-        fit = error.Refine(fit.Shapes, search.Bounds, mostSteps: all.Times.Length > 25 * Experiment.SearchRows ? 6 : 40);
+        fit = error.Refine(fit.Shapes, search.Bounds, maxSteps: all.Times.Length > 25 * Experiment.SearchRows ? 6 : 40);
         var verdicts = error.Margins(fit, search.Bounds).Select((margins, input) =>
             new PathVerdict(log, output.Name, input, fit.Paths[input].Shape, margins.Gain, margins.ResponseTime)
             {
@@ -68,7 +68,7 @@ internal sealed class OutputFitter(Log log, LogSignal output, double[] before, b
     private Start StartOf(PathShape[] shapes)
     {
         var rows = Math.Min(log.Times.Length, Array.FindIndex(output.Values, double.IsFinite) + 10 * Experiment.SearchRows);
-        var opening = Experiment.Of(log, output.Values, before, ..rows, MostReadings);
+        var opening = Experiment.Of(log, output.Values, before, ..rows, MaxReadings);
         return Simplest(Enum.GetValues<Start>().Select(start => new SimulationError(opening, start).Evaluate(shapes))).Start;
     }
 

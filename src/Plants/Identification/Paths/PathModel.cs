@@ -8,7 +8,7 @@ namespace ControlMesh.Plants.Identification.Paths;
 internal sealed class PathModel : IFittedModel
 {
     /// <summary>Inputs whose variance is explained by the others to more than this part cannot be told apart.</summary>
-    private const double MostAlike = 0.99;
+    private const double MaxAlike = 0.99;
 
     /// <summary>
     /// A validation starts from the mean of at most this many first readings, so that one reading's noise is not counted throughout.
@@ -126,7 +126,7 @@ internal sealed class PathModel : IFittedModel
                 inputs[j].Times.Length == 0
                     ? $"{input.Name} never changes, so the path is left out. If it changed just before the log, give --initial-inputs."
                 : products[j, j] * inverse[j,
-                    j] > 1 / (1 - MostAlike) ? $"{input.Name} moves only together with other inputs. Step one at a time."
+                    j] > 1 / (1 - MaxAlike) ? $"{input.Name} moves only together with other inputs. Step one at a time."
                 : null),
         ];
     }

@@ -9,7 +9,7 @@ internal sealed class PathSearch(Experiment data, Start start, CancellationToken
     /// <summary>The longest dead time of a path that the log does not determine, as a part of the log.</summary>
     private const double PlainDelay = 0.1;
 
-    private const int MostRounds = 4;
+    private const int MaxRounds = 4;
 
     private readonly SimulationError _error = new(data, start);
 
@@ -22,7 +22,7 @@ internal sealed class PathSearch(Experiment data, Start start, CancellationToken
     public OutputFit FirstOrder()
     {
         var fit = _error.Evaluate([.. data.Inputs.Select(_ => PathShape.None)]);
-        for (var round = 0; round < Math.Min(MostRounds, data.Moving.Count()); round++)
+        for (var round = 0; round < Math.Min(MaxRounds, data.Moving.Count()); round++)
         {
             var before = fit;
             foreach (var input in data.Moving)
@@ -80,7 +80,7 @@ internal sealed class PathSearch(Experiment data, Start start, CancellationToken
     private OutputFit BestForms(OutputFit fit)
     {
         var guesses = fit.Shapes;
-        for (var round = 0; round < (data.Moving.Count() > 1 ? MostRounds : 1); round++)
+        for (var round = 0; round < (data.Moving.Count() > 1 ? MaxRounds : 1); round++)
         {
             var before = fit;
             foreach (var input in data.Moving)
@@ -144,7 +144,7 @@ internal sealed class PathSearch(Experiment data, Start start, CancellationToken
         {
             var own = fit.Paths[input].Shape;
             var next = Best(fit, input, own.Form == starts[0].Form ? starts.Union([own]) : starts);
-            next = data.Moving.Count() > 1 ? _error.Refine(next.Shapes, Bounds, mostSteps: 12) : next;
+            next = data.Moving.Count() > 1 ? _error.Refine(next.Shapes, Bounds, maxSteps: 12) : next;
 
             // Model error can look like a slight overshoot, and a controller would act on it.
             var better = starts[0].Form == PathForm.Oscillating

@@ -87,15 +87,15 @@ internal sealed class SimulationError : ILeastSquaresProblem
     /// <param name="shapes">Where to start.</param>
     /// <param name="bounds">The limits of each path.</param>
     /// <param name="only">The one path to vary; by default all.</param>
-    /// <param name="mostSteps">Fewer for a long log that starts near its minimum.</param>
-    public OutputFit Refine(PathShape[] shapes, IReadOnlyList<ShapeBounds> bounds, int? only = null, int mostSteps = 40)
+    /// <param name="maxSteps">Fewer for a long log that starts near its minimum.</param>
+    public OutputFit Refine(PathShape[] shapes, IReadOnlyList<ShapeBounds> bounds, int? only = null, int maxSteps = 40)
     {
         _shapes = [.. shapes];
         _varied = only is { } one ? [one] : [.. Active];
         double[] All(Func<int, PathShape> shape) => [.. _varied.SelectMany(path => shape(path).Unknowns)];
         var (best, _) = LeastSquares.Minimise(
             this, All(path => shapes[path]), All(path => bounds[path].Least(shapes[path].Form)),
-                All(path => bounds[path].Most(shapes[path].Form)), mostSteps);
+                All(path => bounds[path].Most(shapes[path].Form)), maxSteps);
         return Evaluate(ShapesAt(best));
     }
 

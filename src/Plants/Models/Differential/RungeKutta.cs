@@ -6,7 +6,7 @@ namespace ControlMesh.Plants.Models.Differential;
 internal static class RungeKutta
 {
     /// <summary>Equations that need more steps than this in one sample are taken to be stiff.</summary>
-    private const int MostSteps = 40;
+    private const int MaxSteps = 40;
 
     private const int Stages = 7;
 
@@ -61,7 +61,7 @@ internal static class RungeKutta
         var error = scratch.Take(length);
         equations.Rates(z, k[..length]);
         var h = seconds;
-        for (var step = 0; step < MostSteps; step++)
+        for (var step = 0; step < MaxSteps; step++)
         {
             for (int stage = 1, row = 0; stage < Stages; row += stage++)
             {

@@ -9,7 +9,7 @@ namespace ControlMesh.Plants.Models.Differential;
 internal static class StiffIntegrator
 {
     /// <summary>Bounds the time that one sample can take.</summary>
-    private const int MostSteps = 1000;
+    private const int MaxSteps = 1000;
 
     /// <summary>Each step is taken in 1, 2, … up to this many parts.</summary>
     private const int Order = 6;
@@ -26,7 +26,7 @@ internal static class StiffIntegrator
         var rates = scratch.Take(length);
         var error = scratch.Take(length);
         var h = seconds;
-        for (var step = 0; step < MostSteps; step++)
+        for (var step = 0; step < MaxSteps; step++)
         {
             equations.Jacobian(z, jacobian);
             equations.Rates(z, rates);

@@ -6,8 +6,8 @@ namespace ControlMesh.Plants.Models.Equations;
 internal static class EquationReader
 {
     /// <summary>Of each kind: parameters, intermediates and tables.</summary>
-    private const int MostNames = 1000;
-    private const int MostTablePoints = 10_000;
+    private const int MaxNames = 1000;
+    private const int MaxTablePoints = 10_000;
 
     public static EquationModel Read(Setting model) => model.Locate(() => new EquationModel(Compile(model)));
 
@@ -17,7 +17,7 @@ internal static class EquationReader
         var graph = scope.Graph;
         var (inputs, disturbances) = (names.Inputs(model), names.Disturbances(model));
         var equations = model.Required("states", "{level: \"inflow - sqrt(level)\"}");
-        var states = names.Keys(equations, "states", ModelLimits.MostEquationStates);
+        var states = names.Keys(equations, "states", ModelLimits.MaxEquationStates);
         Signal[] variables = [.. states, .. inputs, .. disturbances];
         foreach (var (index, signal) in variables.Index())
         {
@@ -25,7 +25,7 @@ internal static class EquationReader
         }
 
         Parameter[] parameters =
-            [.. names.Others(model["parameters"], MostNames).Select(
+            [.. names.Others(model["parameters"], MaxNames).Select(
                 entry => new Parameter(entry.Key, ModelCatalog.ReadParameter(entry, mayBeTime: true), Interval.All))];
         foreach (var (index, parameter) in parameters.Index())
         {
@@ -33,14 +33,14 @@ internal static class EquationReader
         }
 
         var tables = new List<LookupTable>();
-        foreach (var entry in names.Others(model["tables"], MostNames))
+        foreach (var entry in names.Others(model["tables"], MaxNames))
         {
             scope.DefineTable(entry.Key, tables.Count);
             tables.Add(ReadTable(entry));
         }
 
         var delays = ReadDelays(model["delays"], variables[states.Length..], parameters);
-        var intermediates = names.Others(model["intermediates"], MostNames).ToList();
+        var intermediates = names.Others(model["intermediates"], MaxNames).ToList();
         intermediates.ForEach(scope.DefineExpression);
         intermediates.ForEach(entry => scope.Value(entry));
         Term[] rates = [.. equations.Entries.Select(entry => ExpressionParser.Parse(entry, scope))];
@@ -68,8 +68,8 @@ internal static class EquationReader
     {
         var names = new SignalNames();
         var signals = outputs.IsList
-            ? names.List(outputs, "outputs", 1, ModelLimits.MostSignals)
-            : names.Keys(outputs, "outputs", ModelLimits.MostSignals);
+            ? names.List(outputs, "outputs", 1, ModelLimits.MaxSignals)
+            : names.Keys(outputs, "outputs", ModelLimits.MaxSignals);
         var entries = outputs.IsList ? outputs.Items : outputs.Entries;
         Term[] values = [.. entries.Select(entry => ExpressionParser.Parse(entry, scope))];
         for (var i = 0; i < signals.Length; i++)
@@ -98,10 +98,10 @@ internal static class EquationReader
             table.IsMap ? table.Required(key, "[0, 0.5, 1]").Items : [.. table.Items.Select(point => point.Items[index])];
 
         var (x, y) = (Column("x", 0), Column("y", 1));
-        if (x.Count != y.Count || x.Count is < 2 or > MostTablePoints)
+        if (x.Count != y.Count || x.Count is < 2 or > MaxTablePoints)
         {
             throw table.Error(
-                $"The table has {x.Count} values of x and {y.Count} of y.", $"Give as many of each, from 2 to {MostTablePoints}.");
+                $"The table has {x.Count} values of x and {y.Count} of y.", $"Give as many of each, from 2 to {MaxTablePoints}.");
         }
 
         return x.Skip(1).Where((item, i) => item.Number() <= x[i].Number()).FirstOrDefault() is { } falling

@@ -4,7 +4,7 @@ namespace ControlMesh.Plants.Models.Equations;
 internal sealed class TermGraph
 {
     /// <summary>Derivatives included. It bounds the time to compile and to evaluate.</summary>
-    public const int MostTerms = 20_000;
+    public const int MaxTerms = 20_000;
 
     private readonly Dictionary<Term.Definition, Term> _known = [];
     private readonly List<Term> _terms = [];
@@ -32,10 +32,10 @@ internal sealed class TermGraph
     {
         if (!_known.TryGetValue(definition, out var term))
         {
-            if (_terms.Count == MostTerms)
+            if (_terms.Count == MaxTerms)
             {
                 throw new SetupException(
-                    $"The equations and their derivatives have more than {MostTerms} terms.", "Simplify the model, or split the loop.");
+                    $"The equations and their derivatives have more than {MaxTerms} terms.", "Simplify the model, or split the loop.");
             }
 
             _terms.Add(_known[definition] = term = new Term(this, _terms.Count, definition));

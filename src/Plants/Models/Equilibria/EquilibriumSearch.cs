@@ -10,7 +10,7 @@ namespace ControlMesh.Plants.Models.Equilibria;
 internal sealed class EquilibriumSearch
 {
     /// <summary>Starts after the first are scattered. Their number falls with the model's size, so that a refusal is always quick.</summary>
-    private const int MostStarts = 100;
+    private const int MaxStarts = 100;
     private const int StartsTimesUnknowns = 1000;
 
     /// <summary>An input that is named as well as the outputs that fix it may be off by this share, as a printed figure is.</summary>
@@ -88,7 +88,7 @@ internal sealed class EquilibriumSearch
         List<Condition> required =
             [.. given, .. Enumerable.Range(_unknowns.Length, _balance.StateCount).Select(rate => new Condition(rate, 0))];
         var random = new Random(1);
-        var starts = _balance.IsLinear ? 1 : Math.Clamp(StartsTimesUnknowns / _unknowns.Length, 1, MostStarts);
+        var starts = _balance.IsLinear ? 1 : Math.Clamp(StartsTimesUnknowns / _unknowns.Length, 1, MaxStarts);
         OperatingPoint? outside = null;
         for (var attempt = 0; attempt < starts; attempt++)
         {

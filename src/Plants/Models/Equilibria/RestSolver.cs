@@ -8,8 +8,8 @@ internal readonly record struct Condition(int Quantity, double Value);
 /// <summary>Newton's method, from one start, on as many independent conditions as there are unknowns.</summary>
 internal sealed class RestSolver
 {
-    private const int MostIterations = 100;
-    private const int MostHalvings = 30;
+    private const int MaxIterations = 100;
+    private const int MaxHalvings = 30;
 
     /// <summary>A gradient of length one that is this close to the span of the earlier ones adds nothing to them.</summary>
     private const double Dependence = 1e-10;
@@ -42,7 +42,7 @@ internal sealed class RestSolver
             return null;
         }
 
-        for (var iteration = 0; iteration < MostIterations && chosen.Any(condition => Error(condition) != 0) && Improve(chosen); iteration++)
+        for (var iteration = 0; iteration < MaxIterations && chosen.Any(condition => Error(condition) != 0) && Improve(chosen); iteration++)
         {
         }
 
@@ -172,7 +172,7 @@ internal sealed class RestSolver
 
         var length = Length(step);
         var isLast = length < Tolerance;
-        for (var halvings = 0; halvings < MostHalvings; halvings++)
+        for (var halvings = 0; halvings < MaxHalvings; halvings++)
         {
             _z = new double[n];
             for (var j = 0; j < n; j++)

@@ -10,12 +10,12 @@ internal sealed class StateSpaceModel : LinearProcess
     {
         var names = new SignalNames();
         (Inputs, Disturbances) = (names.Inputs(model), names.Disturbances(model));
-        Outputs = names.List(model.Required("outputs", "[level]"), "outputs", 1, ModelLimits.MostSignals);
+        Outputs = names.List(model.Required("outputs", "[level]"), "outputs", 1, ModelLimits.MaxSignals);
         var dynamics = Matrix(model, "a") ?? model.Required("a", "[[-0.1]]");
         var (n, m, p) = (dynamics.IsList ? dynamics.Items.Count : 1, Inputs.Count, Outputs.Count);
-        if (n is 0 or > ModelLimits.MostLinearStates)
+        if (n is 0 or > ModelLimits.MaxLinearStates)
         {
-            throw dynamics.Error($"The model has {n} states.", $"Give from 1 to {ModelLimits.MostLinearStates} rows.");
+            throw dynamics.Error($"The model has {n} states.", $"Give from 1 to {ModelLimits.MaxLinearStates} rows.");
         }
 
         var a = Read(dynamics, n, "state", n, "state");

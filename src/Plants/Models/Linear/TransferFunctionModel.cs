@@ -40,10 +40,10 @@ internal sealed class TransferFunctionModel : LinearProcess
         }
 
         Blocks = blocks;
-        if (StateCount > ModelLimits.MostLinearStates)
+        if (StateCount > ModelLimits.MaxLinearStates)
         {
             throw new SetupException(
-                $"The paths need {StateCount} states, and the limit is {ModelLimits.MostLinearStates}.",
+                $"The paths need {StateCount} states, and the limit is {ModelLimits.MaxLinearStates}.",
                 "Leave out weak paths, or split the loop.");
         }
     }

@@ -10,7 +10,7 @@ internal static class TransferFunctionReader
         var names = new SignalNames();
         var (inputs, disturbances) = (names.Inputs(model), names.Disturbances(model));
         var table = model.Required("outputs", "{temperature: {heater: {gain: 0.8, lags: [150s]}}}");
-        var outputs = names.Keys(table, "outputs", ModelLimits.MostSignals);
+        var outputs = names.Keys(table, "outputs", ModelLimits.MaxSignals);
         Signal[] sources = [.. inputs, .. disturbances];
         var paths = table.Entries.Select(row => ReadRow(row, sources)).ToArray();
         return table.Locate(

@@ -1,0 +1,43 @@
+using ControlMesh.Actors.Recording;
+using ControlMesh.Field;
+using ControlMesh.Plants;
+using ControlMesh.Supervision.Design;
+
+namespace ControlMesh.Actors.Promises;
+
+/// <summary>One of the seven promises, stated afresh: it calls none of the code that keeps it.</summary>
+internal abstract class Promise(string name, LoopDesign design, SampleProbe seen)
+{
+    /// <summary>The actuator clips what solvers exceed their limits by, which is at most this share of an input's scale.</summary>
+    protected const double Clipping = 2e-6;
+
+    public string Name => name;
+
+    protected LoopDesign Design => design;
+
+    protected SampleProbe Seen => seen;
+
+    /// <summary>Judges a sample as it is published, and says how it broke the promise, if it did.</summary>
+    public abstract FormattableString? Judge(SampleRecord record);
+
+    /// <summary>The same for a period that has ended, with or without a record.</summary>
+    public virtual FormattableString? JudgePeriod() => null;
+
+    /// <summary>Whether every sensor was read in this period, and showed a value inside its range.</summary>
+    protected bool ReadingsWerePlausible()
+    {
+        static bool Plausible(Reading[] readings, IReadOnlyList<Signal> signals)
+        {
+            var all = true;
+            for (var i = 0; i < readings.Length; i++)
+            {
+                all &= !signals[i].Measured || (double.IsFinite(readings[i].Usable) && signals[i].Range.Contains(readings[i].Value));
+            }
+
+            return all;
+        }
+
+        return seen.Reading is { } reading
+            && Plausible(reading.Outputs, design.Process.Outputs) && Plausible(reading.Disturbances, design.Process.Disturbances);
+    }
+}

@@ -1,0 +1,58 @@
+using ControlMesh.Plants;
+using ControlMesh.Plants.Settings;
+
+namespace ControlMesh.Field;
+
+/// <summary>Where one number lives in the field, and how it is scaled: value = raw · gain + offset.</summary>
+internal abstract record FieldPoint
+{
+    /// <summary>A few units in the last place of a double: what scaling alone can add to a value that lies exactly on a limit.</summary>
+    private const double ScalingError = 1e-15;
+
+    /// <summary>The signal's name, or "permit" or "heartbeat".</summary>
+    public string Name { get; init; } = "";
+
+    /// <summary>Where a mesh file gave the point.</summary>
+    public Setting? Source { get; init; }
+
+    public double Gain { get; init; } = 1;
+
+    public double Offset { get; init; }
+
+    /// <summary>The register or topic, for people.</summary>
+    public abstract string Location { get; }
+
+    /// <summary>The raw values that the point can hold.</summary>
+    public virtual Interval RawRange => Interval.All;
+
+    /// <summary>The values that the point can hold.</summary>
+    public Interval Span => Gain > 0 ? new(Scale(RawRange.Low), Scale(RawRange.High)) : new(Scale(RawRange.High), Scale(RawRange.Low));
+
+    /// <summary>The value of a raw number. A gain such as 0.001 divides, so that 3300 gives 3.3 and not 3.3000000000000003.</summary>
+    public double Scale(double raw) => (Math.Round(1 / Gain) is var divisor && 1 / divisor == Gain ? raw / divisor : raw * Gain) + Offset;
+
+    /// <summary>The raw number nearest to a value. If the value is inside the limits, rounding does not take it out of them.</summary>
+    /// <returns>The number, and whether the value was beyond what the point can hold.</returns>
+    public (double Raw, bool Clamped) Fit(double value, Interval limits)
+    {
+        var wanted = Nearest((value - Offset) / Gain);
+        var raw = RawRange.Clamp(wanted);
+        if (raw == wanted && limits.Contains(value) && !IsInside(raw, limits))
+        {
+            raw = RawRange.Clamp(Neighbour(raw, up: (Scale(raw) < value) == (Gain > 0)));
+        }
+
+        // Adding zero turns −0 into 0.
+        return (raw + 0.0, !RawRange.Contains(wanted));
+    }
+
+    /// <summary>Whether a raw number's value is inside the limits.</summary>
+    public bool IsInside(double raw, Interval limits) =>
+        Scale(raw) is var value && Math.Abs(value - limits.Clamp(value)) <= ScalingError * (Math.Abs(value) + Math.Abs(Offset));
+
+    /// <summary>The nearest number with the point's precision, whatever its range.</summary>
+    protected virtual double Nearest(double raw) => raw;
+
+    /// <summary>The next number with the point's precision.</summary>
+    protected virtual double Neighbour(double raw, bool up) => up ? Math.BitIncrement(raw) : Math.BitDecrement(raw);
+}

@@ -1,0 +1,50 @@
+using ControlMesh.Plants;
+using ControlMesh.Plants.Settings;
+
+namespace ControlMesh.Field;
+
+/// <summary>A real rig that is a set of points. A driver says how its points are written in a mesh file, and opens the link to them.</summary>
+internal abstract class FieldRigDefinition : RigDefinition
+{
+    private static readonly TimeSpan DefaultTimeout = TimeSpan.FromSeconds(1);
+
+    private readonly List<string> _warnings = [];
+    private readonly ProcessSetup _process;
+
+    protected FieldRigDefinition(Setting plant, ProcessSetup process, PointSyntax syntax)
+    {
+        _process = process;
+        AllowsFaults = plant["allow-faults"]?.Flag() ?? false;
+        Timeout = plant["timeout"] is not { } timeout ? DefaultTimeout
+            : timeout.Duration() is { TotalSeconds: >= 0.01 and <= 600 } given ? given
+            : throw timeout.Error($"{timeout.Text()} is out of range.", "Give a time from 10ms to 10min.");
+        Points = new PointMapReader(syntax, _warnings).Read(plant, process);
+    }
+
+    public PointMap Points { get; }
+
+    /// <summary>How long the peer may stay silent before it is taken for gone.</summary>
+    public TimeSpan Timeout { get; }
+
+    public override bool AllowsFaults { get; }
+
+    public override IReadOnlyList<string> Warnings => _warnings;
+
+    /// <summary>How long a first reading of every point may take.</summary>
+    protected virtual TimeSpan FirstReadingTime => Backoff.ConnectTimeout + Timeout;
+
+    public override bool ReadsInput(int input) => Points.ReadBacks[input] is not null;
+
+    public override IRig Open(bool observeOnly) => new FieldRig(_process, Points, Connect(observeOnly), observeOnly);
+
+    /// <summary>Connects, reads each of <see cref="PointMap.Read"/> once, and writes nothing.</summary>
+    public async Task<RawReading[]> ProbeAsync()
+    {
+        await using var link = Connect(observeOnly: true);
+        return await link.ReadAsync(new Deadline(FirstReadingTime));
+    }
+
+    protected abstract IPointLink Connect(bool observeOnly);
+
+    protected void Warn(string text) => _warnings.Add(text);
+}

@@ -1,0 +1,197 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+
+namespace ControlMesh.Field.Modbus;
+
+/// <summary>The connection that all loops on one address share. It reconnects for as long as any of them holds it.</summary>
+internal sealed class ModbusConnection
+{
+    public const string Late = "did not reply in time. If it is only slow, lengthen the period or the supervisor's deadline.";
+
+    private static readonly Dictionary<NetworkAddress, ModbusConnection> Shared = [];
+
+    private readonly NetworkAddress _address;
+    private readonly TurnQueue _turns = new();
+    private readonly ConcurrentDictionary<byte, UnitHealth> _units = new();
+    private readonly Func<Task> _stop;
+    private volatile TaskCompletionSource<ModbusSession> _session = NextSession();
+    private int _holders;
+
+    private ModbusConnection(NetworkAddress address)
+    {
+        _address = address;
+        var stopping = new CancellationTokenSource();
+        var running = Task.Run(() => KeepConnectedAsync(stopping.Token));
+        _stop = async () =>
+        {
+            await stopping.CancelAsync();
+            await running;
+            stopping.Dispose();
+        };
+    }
+
+    public static ModbusConnection Acquire(NetworkAddress address)
+    {
+        lock (Shared)
+        {
+            if (!Shared.TryGetValue(address.Canonical, out var connection))
+            {
+                Shared[address.Canonical] = connection = new ModbusConnection(address);
+            }
+
+            connection._holders++;
+            return connection;
+        }
+    }
+
+    public Task ReleaseAsync()
+    {
+        lock (Shared)
+        {
+            if (--_holders > 0)
+            {
+                return Task.CompletedTask;
+            }
+
+            Shared.Remove(_address.Canonical);
+        }
+
+        return _stop();
+    }
+
+    /// <summary>Sends the requests one after another, in one turn. None is sent, and no reply is used, after the deadline.</summary>
+    /// <param name="unit">The device behind the address.</param>
+    /// <param name="requests">The requests.</param>
+    /// <param name="deadline">When the caller stops waiting.</param>
+    /// <param name="timeout">How long a late reply is awaited before the unit is asked anything else.</param>
+    /// <param name="lastServed">When the caller last got an answer.</param>
+    public async Task<ModbusReply[]> ExchangeAsync(
+        byte unit, IReadOnlyList<ModbusRequest> requests, Deadline deadline, TimeSpan timeout, long lastServed)
+    {
+        var replies = new ModbusReply[requests.Count];
+        var health = _units.GetOrAdd(unit, _ => new UnitHealth());
+        var turn = _turns.Join(unit, lastServed);
+        Task inFlight = Task.CompletedTask;
+        var done = 0;
+        string? problem = Late;
+        var hadTurn = await deadline.MetBy(turn.Granted.Task);
+        if (hadTurn)
+        {
+            for (problem = health.ReasonToRest; problem is null && done < requests.Count;)
+            {
+                var connecting = _session.Task;
+                if (!await deadline.MetBy(connecting))
+                {
+                    problem = connecting.IsCompleted ? Late : "has not accepted the connection yet.";
+                    break;
+                }
+
+                var asking = AskAsync(await connecting, unit, requests[done], deadline, timeout, health);
+                inFlight = asking;
+                if (health.IsLagging)
+                {
+                    turn.FreeLine();
+                }
+
+                if (await deadline.MetBy(asking))
+                {
+                    replies[done++] = await asking;
+                    problem = health.ReasonToRest;
+                }
+                else
+                {
+                    problem = Late;
+                }
+            }
+
+            health.IsLagging = problem is not null;
+        }
+
+        // A reply that is still on its way keeps its unit busy. Otherwise a slow device would fall further behind on every sample.
+        turn.FreeLine();
+        _ = inFlight.ContinueWith(_ => turn.End(), CancellationToken.None, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
+        replies.AsSpan(done).Fill(ModbusReply.Failed(problem ?? Late) with { WasCrowdedOut = !hadTurn });
+        return replies;
+    }
+
+    private static TaskCompletionSource<ModbusSession> NextSession() => new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    private static async Task<ModbusReply> AskAsync(
+        ModbusSession session, byte unit, ModbusRequest request, Deadline deadline, TimeSpan timeout, UnitHealth health)
+    {
+        var askedAt = Stopwatch.GetTimestamp();
+        var patience = request.IsWrite ? deadline.WriteTimeout : TimeSpan.FromTicks(Math.Max(timeout.Ticks, deadline.Left.Ticks));
+        if (await session.AskAsync(unit, request.Pdu, patience) is { } frame)
+        {
+            var reply = request.Interpret(frame, unit) with { AskedAt = askedAt };
+            var isCutOff = reply.Refusal is ModbusRefusal.GatewayPathUnavailable or ModbusRefusal.GatewayTargetFailedToRespond;
+            health.Record(isCutOff ? reply.Problem : null);
+            return reply;
+        }
+
+        if (session.Ending is { } ending)
+        {
+            return ModbusReply.Failed(ending);
+        }
+
+        // An answer from another unit shows that the connection is sound. Without one it may be dead, with this request stuck in it.
+        if (session.LastHeard < askedAt)
+        {
+            session.Close(Late);
+        }
+
+        health.Record(Late);
+        return ModbusReply.Failed(Late);
+    }
+
+    private async Task KeepConnectedAsync(CancellationToken stop)
+    {
+        var backoff = new Backoff();
+        while (!stop.IsCancellationRequested)
+        {
+            using var session = new ModbusSession();
+            await session.ConnectAsync(_address, stop);
+            var next = _session.Task.IsCompleted ? NextSession() : _session;
+            next.SetResult(session);
+            _session = next;
+
+            var connectedAt = Stopwatch.GetTimestamp();
+            await session.ListenAsync(stop);
+            if (session.LastHeard != 0 || Stopwatch.GetElapsedTime(connectedAt) > Backoff.Longest)
+            {
+                // A connection that worked is opened again at once, and requests wait for it. After a failure they fail at once.
+                backoff.Reset();
+                _session = NextSession();
+            }
+
+            await Task.Delay(backoff.Next(), stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    /// <summary>How a unit has been answering. Only the holder of the unit's turn touches it.</summary>
+    private sealed class UnitHealth
+    {
+        private readonly Backoff _backoff = new();
+        private Deadline _rest;
+        private string? _silence;
+
+        /// <summary>Whether the last exchange was cut short. Other units then do not wait for this one's replies.</summary>
+        public bool IsLagging { get; set; }
+
+        /// <summary>Why the unit is left alone for now. Each request to a dead unit blocks a gateway's serial line for a while.</summary>
+        public string? ReasonToRest => _rest.HasPassed ? null : _silence;
+
+        public void Record(string? silence)
+        {
+            _silence = silence;
+            if (silence is null)
+            {
+                _backoff.Reset();
+            }
+            else
+            {
+                _rest = new Deadline(_backoff.Next());
+            }
+        }
+    }
+}

@@ -1,0 +1,113 @@
+using ControlMesh.Plants;
+using ControlMesh.Plants.Settings;
+
+namespace ControlMesh.Field;
+
+/// <summary>Reads the keys that every driver shares: points with their scaling and read-back, permit and heartbeat.</summary>
+internal sealed class PointMapReader(PointSyntax syntax, List<string> warnings)
+{
+    public PointMap Read(Setting plant, ProcessSetup process)
+    {
+        var points = plant.Required("points", $"{{{process.Outputs[0].Name}: {syntax.Example}}}");
+        Signal[] signals = [.. process.Outputs, .. process.Disturbances, .. process.Inputs];
+        var entries = points.Entries.ToDictionary(entry => signals[entry.KeyIn(signals)].Name);
+
+        Setting Entry(Signal signal, string otherwise) => entries.GetValueOrDefault(signal.Name)
+            ?? throw points.Error($"'{signal.Name}' has no point.", $"Add one, as in '{signal.Name}: {syntax.Example}'{otherwise}.");
+
+        FieldPoint? Sensor(Signal signal) =>
+            signal.Measured ? Scaled(Entry(signal, ", or give the signal 'measured: false'"), signal.Name, written: false)
+            : entries.TryGetValue(signal.Name, out var unused)
+                ? throw unused.Error(
+                    $"'{signal.Name}' has a point but is not measured.",
+                    $"Add 'signals: {{{signal.Name}: {{measured: true}}}}', or remove the point.")
+                : null;
+
+        FieldPoint?[] outputs = [.. process.Outputs.Select(Sensor)];
+        FieldPoint?[] disturbances = [.. process.Disturbances.Select(Sensor)];
+        FieldPoint[] inputs = [.. process.Inputs.Select(signal => Actuator(Entry(signal, ""), signal))];
+        return new PointMap(
+            outputs,
+            disturbances,
+            inputs,
+            [.. inputs.Select(input => ReadBack(entries[input.Name], input))],
+            plant["permit"] is { } permit ? Plain(permit, "permit", written: false) : null,
+            plant["heartbeat"] is { } heartbeat ? Plain(heartbeat, "heartbeat", written: true) : null);
+    }
+
+    private FieldPoint Plain(Setting setting, string name, bool written) => syntax.Read(setting, written) with { Name = name, Source = setting };
+
+    private FieldPoint Scaled(Setting setting, string name, bool written)
+    {
+        var point = Plain(setting, name, written);
+        if (!setting.IsMap)
+        {
+            return point;
+        }
+
+        var gain = setting["gain"];
+        return gain is not null && !double.IsNormal(gain.Number())
+            ? throw gain.Error("The gain is zero.", "Give the value of one raw count, such as 0.001.")
+            : point with { Gain = gain?.Number() ?? 1, Offset = setting["offset"]?.Number() ?? 0 };
+    }
+
+    private FieldPoint Actuator(Setting setting, Signal input)
+    {
+        var point = Scaled(setting, input.Name, written: true);
+        var limits = input.HardLimits;
+        if (!double.IsFinite(limits.Width))
+        {
+            throw setting.Error(
+                $"The input '{input.Name}' has no finite limits, which a real rig needs.",
+                $"Add 'signals: {{{input.Name}: {{limits: [low, high]}}}}' to the loop, or a range.");
+        }
+
+        const string Remedy = "Change the point's gain, offset or format, or the input's limits.";
+        var holds = $"{point.Location} holds {point.Span}";
+        if (!point.IsInside(point.Fit(limits.Low + (limits.Width / 2), limits).Raw, limits))
+        {
+            throw setting.Error(
+                $"No value inside the limits {limits} of '{input.Name}' can be written: {holds}, in steps of its gain.", Remedy);
+        }
+
+        if (input.Safe is { } safe && point.Fit(safe, limits).Clamped)
+        {
+            throw setting.Error($"The safe value of '{input.Name}' cannot be written: {holds}.", Remedy);
+        }
+
+        if (point.Fit(limits.Low, limits).Clamped || point.Fit(limits.High, limits).Clamped)
+        {
+            warnings.Add($"The limits {limits} of '{input.Name}' do not fit: {holds}, "
+                + $"and a value beyond that is clamped. {Remedy}");
+        }
+
+        return point;
+    }
+
+    private FieldPoint? ReadBack(Setting setting, FieldPoint input)
+    {
+        var readBack = setting.IsMap ? setting["read-back"] : null;
+        if (readBack is not null
+            && (readBack.IsMap || readBack.Text().ToLowerInvariant() is not ("true" or "yes" or "on" or "false" or "no" or "off")))
+        {
+            return Scaled(readBack, $"{input.Name} read-back", written: false);
+        }
+
+        if (readBack?.Flag() ?? syntax.ReadsOwnPoint)
+        {
+            return syntax.ReadsOwnPoint
+                ? input
+                : throw readBack!.Error(
+                    "A command cannot be read back from where it is sent.",
+                    $"Say where the device reports it, as in 'read-back: {syntax.Example}'.");
+        }
+
+        if (readBack is null)
+        {
+            warnings.Add($"'{input.Name}' is not read back, so a restart cannot continue from its present value. "
+                + $"Add 'read-back: {syntax.Example}', or 'read-back: false' to accept that.");
+        }
+
+        return null;
+    }
+}

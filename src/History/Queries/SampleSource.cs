@@ -1,0 +1,104 @@
+using ControlMesh.History.Format;
+
+namespace ControlMesh.History.Queries;
+
+/// <summary>One run of a loop with one design, from a start or a retune to the next.</summary>
+/// <param name="Id">Its row.</param>
+/// <param name="Loop">The loop's name.</param>
+/// <param name="Design">The row of its design.</param>
+/// <param name="Layout">The names behind its samples.</param>
+/// <param name="Start">What it started from, as JSON.</param>
+/// <param name="Build">The <see cref="HistoryFile.Build"/> that ran it.</param>
+internal sealed record Incarnation(long Id, string Loop, long Design, LoopLayout Layout, string Start, string Build);
+
+/// <summary>A run of samples: a chunk, which is unpacked only if they are wanted, or those in the tail.</summary>
+internal readonly record struct Piece(long Chunk, long FirstDate, long LastDate, byte[]? Extremes, byte[]? Tail);
+
+/// <summary>
+/// Reads samples from an open history, on one thread. It holds no transaction between two pages of chunks, because a reader that waits
+/// for a slow client would otherwise make the writer's log grow without bound.
+/// </summary>
+internal sealed class SampleSource(Database database) : IDisposable
+{
+    private const int ChunksPerPage = 1024;
+
+    private readonly Dictionary<long, LoopLayout> _layouts = [];
+    private readonly ByteWriter _unpacked = new();
+    private readonly SampleCursor _cursor = new();
+
+    public Database Database => database;
+
+    /// <summary>A loop's incarnations that began before a date, in the order in which they ran.</summary>
+    public List<Incarnation> Incarnations(string loop, long before = long.MaxValue) => database.Rows(
+        """
+        SELECT incarnations.id, design, layout, start, build FROM incarnations JOIN designs ON designs.id = design
+        WHERE loop = $1 AND first_date < $2 ORDER BY incarnations.id
+        """,
+        row =>
+        {
+            var design = row.GetInt64(1);
+            var layout = _layouts.GetValueOrDefault(design) ?? (_layouts[design] = StoredJson.ReadLayout(row.GetString(2)));
+            return new Incarnation(row.GetInt64(0), loop, design, layout, row.GetString(3), row.GetString(4));
+        },
+        loop,
+        before);
+
+    public string SourceOf(Incarnation incarnation) =>
+        database.Rows("SELECT source FROM designs WHERE id = $1", row => row.GetString(0), incarnation.Design).FirstOrDefault() ?? "{}";
+
+    /// <summary>The pieces that may hold samples from one date up to another, in order.</summary>
+    public IEnumerable<Piece> Pieces(Incarnation incarnation, long from, long to)
+    {
+        for (var (after, isLastPage) = (from == long.MinValue ? from : from - 1, false); !isLastPage;)
+        {
+            // In one transaction, or the tail might be packed into a chunk between the two queries.
+            database.Execute("BEGIN");
+            var pieces = database.Rows(
+                "SELECT id, first_date, last_date, extremes FROM chunks WHERE incarnation = $1 AND last_date > $2 ORDER BY last_date LIMIT $3",
+                row => new Piece(row.GetInt64(0), row.GetInt64(1), row.GetInt64(2), row.GetFieldValue<byte[]>(3), null),
+                incarnation.Id, after, ChunksPerPage);
+            (after, isLastPage) = (pieces.Count > 0 ? pieces[^1].LastDate : after, pieces.Count < ChunksPerPage);
+            if (isLastPage && after < to)
+            {
+                pieces.Add(new Piece(0, long.MinValue, long.MaxValue, null, Tail.SamplesOf(database, incarnation.Id, after)));
+            }
+
+            database.Execute("COMMIT");
+            foreach (var piece in pieces.TakeWhile(piece => piece.FirstDate < to))
+            {
+                yield return piece;
+            }
+
+            isLastPage |= after >= to;
+        }
+    }
+
+    /// <summary>The samples from one date up to another. Each is the same cursor, moved on.</summary>
+    public IEnumerable<SampleCursor> Samples(Incarnation incarnation, long from = long.MinValue, long to = long.MaxValue) =>
+        Pieces(incarnation, from, to).SelectMany(piece => Samples(incarnation, piece, from, to));
+
+    public IEnumerable<SampleCursor> Samples(Incarnation incarnation, Piece piece, long from, long to)
+    {
+        for (_cursor.Open(piece.Tail ?? Unpack(piece.Chunk)); _cursor.MoveNext() && _cursor.Head.Date < to;)
+        {
+            if (_cursor.Head.Date >= from)
+            {
+                yield return _cursor.Columns.Length == incarnation.Layout.Columns.Length ? _cursor : throw ByteReader.Damaged();
+            }
+        }
+    }
+
+    public void Dispose() => database.Dispose();
+
+    /// <summary>Nothing, if retention has just deleted the chunk.</summary>
+    private ArraySegment<byte> Unpack(long chunk)
+    {
+        _unpacked.Clear();
+        foreach (var packed in database.Rows("SELECT samples FROM chunks WHERE id = $1", row => row.GetFieldValue<byte[]>(0), chunk))
+        {
+            HistoryFile.Unpack(packed, _unpacked);
+        }
+
+        return _unpacked.Written;
+    }
+}

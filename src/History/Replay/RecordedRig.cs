@@ -1,0 +1,13 @@
+using ControlMesh.Field;
+
+namespace ControlMesh.History.Replay;
+
+/// <summary>Stands in for a real rig in a replay, which has its readings already and must never reach it.</summary>
+internal sealed class RecordedRig(IReadOnlyList<bool> readsInputs) : RigDefinition
+{
+    public override string Description => "a recording";
+
+    public override bool ReadsInput(int input) => input < readsInputs.Count && readsInputs[input];
+
+    public override IRig Open(bool observeOnly) => throw new InvalidOperationException("A replay opens no rig.");
+}

@@ -1,0 +1,44 @@
+using ControlMesh.Actors.Faults;
+using ControlMesh.Plants;
+using ControlMesh.Plants.Settings;
+
+namespace ControlMesh.MeshFile;
+
+/// <summary>What campaigns over a mesh draw and check: the file's 'chaos'.</summary>
+internal sealed record ChaosSettings
+{
+    /// <summary>The types of fault that are drawn.</summary>
+    public IReadOnlyList<string> Types { get; init; } = [.. FaultCatalog.Types.Keys];
+
+    /// <summary>Faults begin within this time. By default that is the file's duration.</summary>
+    public TimeSpan? Within { get; init; }
+
+    /// <summary>Whether the file's signal bounds must hold under every fault drawn.</summary>
+    public bool ChecksBounds { get; init; } = true;
+
+    public static ChaosSettings Read(Setting? chaos)
+    {
+        var settings = new ChaosSettings { Within = chaos?["within"]?.PositiveDuration(), ChecksBounds = chaos?["bounds"]?.Flag() ?? true };
+        return chaos?["faults"] is not { } faults ? settings : settings with
+        {
+            Types = faults.Locate(() => Select(faults.IsList ? faults.Items.Select(item => item.Text()) : [faults.Text()])),
+        };
+    }
+
+    /// <summary>The types with these names, or in these families: 'sensor' is every type that starts with 'sensor-'.</summary>
+    /// <exception cref="SetupException">A name is unknown, or there is none.</exception>
+    public static string[] Select(IEnumerable<string> names)
+    {
+        static bool Matches(string type, string name) => type == name || type.StartsWith($"{name}-", StringComparison.Ordinal);
+
+        var (known, wanted) = (FaultCatalog.Types.Keys, names.ToList());
+        if (wanted.Find(name => !known.Any(type => Matches(type, name))) is { } unknown)
+        {
+            throw new SetupException($"Unknown type of fault {Suggestion.Quote(unknown)}.", Suggestion.For(unknown, known));
+        }
+
+        return wanted.Count > 0
+            ? [.. known.Where(type => wanted.Exists(name => Matches(type, name)))]
+            : throw new SetupException("No type of fault is named.", "Name types, such as sensor-dropout, or families, such as sensor.");
+    }
+}

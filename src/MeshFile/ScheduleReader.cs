@@ -1,0 +1,73 @@
+using ControlMesh.Plants;
+using ControlMesh.Plants.Settings;
+using ControlMesh.Supervision.Design;
+using ControlMesh.Supervision.Modes;
+
+namespace ControlMesh.MeshFile;
+
+/// <summary>Reads a loop's schedule: set points, disturbances, and what an operator might do.</summary>
+internal static class ScheduleReader
+{
+    public static IReadOnlyList<ScheduleEntry> Read(Setting? schedule, LoopDesign loop, List<string> warnings) =>
+        [.. (schedule?.Items ?? []).Select(entry => ReadEntry(entry, loop, warnings)).ToList().OrderBy(entry => entry.At)];
+
+    private static ScheduleEntry ReadEntry(Setting entry, LoopDesign loop, List<string> warnings)
+    {
+        var at = entry.Required("at", "5s").Duration();
+        var process = loop.Process;
+        Signal[] settable = [.. process.Outputs, .. process.Disturbances];
+        List<(int, double)> setpoints = [], disturbances = [];
+        foreach (var change in entry["set"]?.Entries ?? [])
+        {
+            if (process.Inputs.Any(input => input.Name == change.Key))
+            {
+                throw change.Error($"'{change.Key}' is an input, and has no set point.", $"To move it by hand, write 'mode: manual, inputs: {{{change.Key}: …}}'.");
+            }
+
+            var (index, value) = (change.KeyIn(settable), change.Number());
+            if (!settable[index].Range.Contains(value))
+            {
+                warnings.Add($"{change.Place}: {change.Text()} is outside the range {settable[index].Range} of {change.Key}.");
+            }
+
+            if (index < process.Outputs.Count)
+            {
+                setpoints.Add(settable[index].Controlled ? (index, value) : throw change.Error($"'{change.Key}' is only measured, and has no set point.", "Set a controlled output."));
+            }
+            else if (loop.Rig is null)
+            {
+                disturbances.Add((index - process.Outputs.Count, value));
+            }
+            else
+            {
+                warnings.Add($"{change.Place}: A real rig's disturbance cannot be scheduled, so this is ignored.");
+            }
+        }
+
+        var commands = ReadCommands(entry, loop);
+        entry.RefuseUnknownKeys();
+        return entry["set"]?.Entries is null or [] && commands.Count == 0
+            ? throw entry.Error("This entry changes nothing.", $"Add what it sets, as in 'set: {{{process.Outputs[0].Name}: …}}'.")
+            : new ScheduleEntry(at, setpoints, disturbances, commands);
+    }
+
+    private static List<LoopCommand> ReadCommands(Setting entry, LoopDesign loop)
+    {
+        var commands = new List<LoopCommand>();
+        void Add(string key, Func<Setting, LoopCommand?> read)
+        {
+            if (entry[key] is { } setting && read(setting) is { } command)
+            {
+                commands.Add(CommandRules.Refusal(command, loop) is { } refusal ? throw setting.Error(refusal, "") : command);
+            }
+        }
+
+        Add("reset-trip", reset => !reset.Flag() ? null
+            : loop.Rig is null ? new ResetTrip()
+            : throw reset.Error("A real rig's trip waits for a person, and cannot be reset by a schedule.", "Remove this key."));
+        Add("mode", mode => new ChangeMode(mode.Choice(("auto", false), ("manual", true))));
+        Add("inputs", inputs => new ChangeInputs(inputs.PerSignal(loop.Process.Inputs)));
+        Add("pin", pin => new PinRung(pin.Text() == "none" && loop.RungNamed("none") < 0 ? null : pin.Text()));
+        return commands;
+    }
+}

@@ -1,0 +1,47 @@
+using ControlMesh.Plants;
+using ControlMesh.Plants.Settings;
+
+namespace ControlMesh.Supervision.Design;
+
+/// <summary>The thresholds by which a loop's readings are screened. A test that is off has an infinite one.</summary>
+/// <param name="FrozenAfter">For each output and then each disturbance, how many repeats of a reading may show it frozen.</param>
+/// <param name="Spike">For the same, the smallest unexplained jump that is a spike, in the signal's unit.</param>
+/// <param name="FollowBand">For each input, how far its read-back may be from what was written.</param>
+/// <param name="FollowWithin">How long it may stay further off than that without closing in.</param>
+internal sealed record Screening(double[] FrozenAfter, double[] Spike, double[] FollowBand, TimeSpan FollowWithin)
+{
+    private const int DefaultFrozenAfter = 10, FewestRepeats = 3, MaxRepeats = 1_000_000;
+
+    /// <summary>Shares of a signal's range, and of its scale.</summary>
+    private const double DefaultSpike = 0.1, DefaultFollowBand = 0.05;
+
+    /// <summary>Reads frozen-after, spike, follow-band and follow-within from a loop's supervisor. Without one, the defaults.</summary>
+    public static Screening Read(Setting? supervisor, ProcessSetup process)
+    {
+        Signal[] sensors = [.. process.Outputs, .. process.Disturbances];
+
+        // A disturbance may truly step or stand still for ever. Without a range, nothing says which jump is too large.
+        Func<Signal, double> OnOutputs(Func<Signal, double> threshold) =>
+            signal => process.Outputs.Contains(signal) ? threshold(signal) : double.PositiveInfinity;
+
+        return new Screening(
+            PerSignal(supervisor?["frozen-after"], sensors, OnOutputs(_ => DefaultFrozenAfter), value => value.Count(FewestRepeats, MaxRepeats)),
+            PerSignal(supervisor?["spike"], sensors, OnOutputs(output => DefaultSpike * output.Range.Width), value => value.Positive()),
+            PerSignal(supervisor?["follow-band"], process.Inputs, input => DefaultFollowBand * input.Scale, value => value.Positive()),
+            supervisor?["follow-within"]?.PositiveDuration() ?? TimeSpan.FromSeconds(Math.Max(5, 10 * process.Period.TotalSeconds)));
+    }
+
+    /// <summary>One value for all signals, or a map by name. A value may be 'off'.</summary>
+    private static double[] PerSignal(Setting? setting, IReadOnlyList<Signal> signals, Func<Signal, double> byDefault, Func<Setting, double> read)
+    {
+        double Value(Setting value) => value.Text() is "off" or "false" ? double.PositiveInfinity : read(value);
+
+        double[] values = [.. signals.Select(signal => setting is { IsMap: false } ? Value(setting) : byDefault(signal))];
+        foreach (var entry in setting is { IsMap: true } ? setting.Entries : [])
+        {
+            values[entry.KeyIn(signals)] = Value(entry);
+        }
+
+        return values;
+    }
+}

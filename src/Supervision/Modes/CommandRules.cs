@@ -1,0 +1,44 @@
+using ControlMesh.Plants;
+using ControlMesh.Plants.Settings;
+using ControlMesh.Supervision.Design;
+
+namespace ControlMesh.Supervision.Modes;
+
+/// <summary>Checks a command against a loop's design, whatever state the loop is in.</summary>
+internal static class CommandRules
+{
+    /// <summary>The cause and the remedy, or null when the command is sound.</summary>
+    public static string? Refusal(LoopCommand command, LoopDesign design) => command switch
+    {
+        ChangeSetpoints(var values) => Refusal(values, [.. design.Process.Outputs.Where(output => output.Controlled)], "set point", SetpointLimits),
+        ChangeInputs(var values) => Refusal(values, design.Process.Inputs, "input", input => input.HardLimits),
+        PinRung({ } name) when design.RungNamed(name) < 0 =>
+            $"There is no rung {Suggestion.Quote(name)}. {Suggestion.For(name, design.Rungs.Select(rung => rung.Name))}",
+        _ => null,
+    };
+
+    /// <summary>The set points that an operator may ask for: inside the output's range, limits and trip.</summary>
+    public static Interval SetpointLimits(Signal output)
+    {
+        Interval[] all = [output.Range, output.Limits ?? Interval.All, output.Trip ?? Interval.All];
+        return new Interval(all.Max(interval => interval.Low), all.Min(interval => interval.High));
+    }
+
+    private static string? Refusal(IReadOnlyDictionary<string, double> values, IReadOnlyList<Signal> signals, string kind, Func<Signal, Interval> limits)
+    {
+        foreach (var (name, value) in values)
+        {
+            if (signals.FirstOrDefault(known => known.Name == name) is not { } signal)
+            {
+                return $"There is no {kind} {Suggestion.Quote(name)}. {Suggestion.For(name, signals.Select(known => known.Name))}";
+            }
+
+            if (!double.IsFinite(value) || !limits(signal).Contains(value))
+            {
+                return FormattableString.Invariant($"The {kind} {name} = {value} is outside its limits. Give a value in {limits(signal)} {signal.Unit}").TrimEnd() + ".";
+            }
+        }
+
+        return values.Count == 0 ? $"No {kind} is named. Give at least one." : null;
+    }
+}

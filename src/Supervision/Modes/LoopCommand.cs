@@ -1,0 +1,44 @@
+namespace ControlMesh.Supervision.Modes;
+
+/// <summary>Something that an operator asks of a loop. It is in force from the next sample.</summary>
+internal abstract record LoopCommand;
+
+/// <summary>New set points, by output. Each holds until the next schedule entry for that output.</summary>
+internal sealed record ChangeSetpoints(IReadOnlyDictionary<string, double> Values) : LoopCommand;
+
+/// <summary>To manual, where the inputs stay as they are, or back to auto.</summary>
+internal sealed record ChangeMode(bool Manual) : LoopCommand;
+
+/// <summary>New values for inputs in manual, by name. They are approached at max-move.</summary>
+internal sealed record ChangeInputs(IReadOnlyDictionary<string, double> Values) : LoopCommand;
+
+/// <summary>Puts a rung in charge in place of better ones. Null unpins.</summary>
+internal sealed record PinRung(string? Rung) : LoopCommand;
+
+internal sealed record ResetTrip : LoopCommand;
+
+/// <summary>What became of a command. A refused one changes nothing.</summary>
+/// <param name="Refusal">The cause and the remedy, or null when it was obeyed.</param>
+/// <param name="State">The loop's state afterwards.</param>
+internal sealed record CommandResult(string? Refusal, OperatorState State);
+
+/// <summary>What a loop must remember across a restart.</summary>
+internal sealed record OperatorState
+{
+    /// <summary>Grows with every change, so that a store can tell the newer of two.</summary>
+    public long Revision { get; init; }
+
+    /// <summary>By output name. An output is absent until its set point is known.</summary>
+    public IReadOnlyDictionary<string, double> Setpoints { get; init; } = new Dictionary<string, double>();
+
+    /// <summary>Whether the target mode is manual.</summary>
+    public bool Manual { get; init; }
+
+    public string? Pinned { get; init; }
+
+    /// <summary>Why a trip is latched, or null when none is.</summary>
+    public string? Trip { get; init; }
+
+    /// <summary>Schedule entries up to this time have fired, and do not fire again.</summary>
+    public TimeSpan? FiredThrough { get; init; }
+}

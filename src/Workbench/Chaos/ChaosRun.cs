@@ -1,0 +1,76 @@
+using System.Collections.Concurrent;
+using System.Runtime.ExceptionServices;
+using ControlMesh.Actors.Simulation;
+using ControlMesh.MeshFile;
+using ControlMesh.Plants;
+using ControlMesh.Plants.Settings;
+
+namespace ControlMesh.Workbench.Chaos;
+
+/// <summary>Runs campaigns on several threads. Each depends only on the file, the seed and its number, so the results do too.</summary>
+internal sealed class ChaosRun(MeshDocument mesh, ChaosSettings settings, int threads, CancellationToken stop = default)
+{
+    public const int MaxRuns = 1_000_000;
+
+    /// <summary>The first campaign to break each promise or bound on each loop is shrunk, up to this many.</summary>
+    public const int MaxShrunk = 20;
+
+    private readonly ConcurrentBag<Simulator> _idle = [];
+
+    /// <exception cref="SetupException">None of the types of fault applies to any loop.</exception>
+    public ChaosResults Run(int runs, int seed, IProgress<double>? progress = null)
+    {
+        List<Subject> subjects = [.. Subject.In(mesh, settings).Where(subject => subject.Types.Count > 0)];
+        if (subjects.Count == 0)
+        {
+            throw new SetupException($"No loop accepts a fault of type {string.Join(" or ", settings.Types)}.", "Name other types.", mesh.Path);
+        }
+
+        ForEach(Math.Min(runs, subjects.Count), (i, simulator) => subjects[i].WarmUp(simulator, stop));
+        var (results, done) = (new CampaignResult[runs], 0);
+        ForEach(runs, (i, simulator) =>
+        {
+            var campaign = Campaign.Draw(i + 1, subjects, seed);
+            results[i] = new CampaignResult(
+                i + 1, campaign.Subject, [.. campaign.Faults.Select(fault => fault.Type)], campaign.Run(simulator, stop: stop));
+            progress?.Report((double)Interlocked.Increment(ref done) / runs);
+        });
+
+        var failing = results.Where(result => result.Outcome.Breach is not null)
+            .GroupBy(result => (result.Subject, result.Outcome.Breach!.Name))
+            .OrderBy(group => group.First().Outcome.Breach!.Bound is not null)
+            .Take(MaxShrunk)
+            .ToList();
+        var findings = new Finding[failing.Count];
+        ForEach(failing.Count, (i, simulator) =>
+        {
+            var first = failing[i].First();
+            var (campaign, breach) = Shrinker.Shrink(Campaign.Draw(first.Number, subjects, seed), first.Outcome.Breach!, simulator, stop);
+            findings[i] = new Finding($"failure-{i + 1}.yaml", campaign, breach, failing[i].Count());
+        });
+        return new ChaosResults(seed, subjects, results, findings);
+    }
+
+    private void ForEach(int count, Action<int, Simulator> work)
+    {
+        try
+        {
+            var numbers = Partitioner.Create(Enumerable.Range(0, count), EnumerablePartitionerOptions.NoBuffering);
+            Parallel.ForEach(
+                numbers,
+                new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = stop },
+                () => _idle.TryTake(out var idle) ? idle : new Simulator(),
+                (i, _, simulator) =>
+                {
+                    work(i, simulator);
+                    return simulator;
+                },
+                _idle.Add);
+            stop.ThrowIfCancellationRequested();
+        }
+        catch (AggregateException errors)
+        {
+            ExceptionDispatchInfo.Throw(errors.InnerExceptions[0]);
+        }
+    }
+}
