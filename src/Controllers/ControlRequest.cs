@@ -32,4 +32,34 @@ public sealed record ControlRequest
 
     /// <summary>What <see cref="ControllerDesign.Remember"/> wrote for this sample.</summary>
     public ReadOnlyMemory<double> Memory { get; init; }
+
+    /// <summary>
+    /// Empty, or one interval for each input: narrower limits that hold from this sample over the whole horizon.
+    /// <see cref="Interval.All"/> leaves an input free, and equal ends fix it. Neither end may be NaN, nor Low above High.
+    /// </summary>
+    public ReadOnlyMemory<Interval> InputBounds { get; init; }
+
+    /// <summary>Bit i is set when output i leaves the cost and its limits, as when its sensor is lost.</summary>
+    public ulong IgnoredOutputs { get; init; }
+
+    /// <summary>Whether it has bounds or ignores an output. See <see cref="ControllerDesign.HonoursRestrictions"/>.</summary>
+    public bool IsRestricted => IgnoredOutputs != 0 || !InputBounds.IsEmpty;
+
+    /// <summary>
+    /// Where this sample's move may be: inside the signal's limits, one move from the last input, and inside the bounds.
+    /// When the bounds are out of that reach, it is the single reachable value that is nearest to them.
+    /// </summary>
+    /// <param name="input">The input's index.</param>
+    /// <param name="signal">That input.</param>
+    public Interval Reachable(int input, Signal signal)
+    {
+        var reach = signal.ReachableFrom(PastInputs[0, input]);
+        if (InputBounds.IsEmpty)
+        {
+            return reach;
+        }
+
+        var bounds = InputBounds.Span[input];
+        return new Interval(reach.Clamp(bounds.Low), reach.Clamp(bounds.High));
+    }
 }

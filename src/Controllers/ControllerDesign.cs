@@ -14,6 +14,12 @@ public abstract class ControllerDesign(ProcessSetup process)
     /// <summary>Whether a step is a few microseconds of arithmetic with no search, so that it can end a ladder.</summary>
     public virtual bool IsFixedTime => false;
 
+    /// <summary>
+    /// Whether its controllers obey <see cref="ControlRequest.InputBounds"/> and <see cref="ControlRequest.IgnoredOutputs"/>.
+    /// A rung that does not stands aside while either is set, unless it ends the ladder, where its moves are clipped.
+    /// </summary>
+    public virtual bool HonoursRestrictions => false;
+
     /// <summary>How many samples ahead it reads set points and disturbances.</summary>
     public virtual int Preview => 0;
 
