@@ -20,9 +20,12 @@ internal static class ControllerCatalog
         };
 
     /// <summary>Designs the controller that a rung's <c>type</c> names, from the rung's other keys.</summary>
-    public static ControllerDesign Read(Setting rung, ProcessSetup process)
+    public static ControllerDesign Read(
+        Setting rung,
+        ProcessSetup process,
+        IDictionary<string, Func<Setting, ProcessSetup, ControllerDesign>>? ownTypes = null)
     {
-        var read = rung.Required("type", "linear-mpc").Choice(Types.Select(entry => (entry.Key, entry.Value)));
+        var read = rung.Required("type", "linear-mpc").ChooseType(Types, ownTypes);
         return rung.Locate(() => read(rung, process));
     }
 }

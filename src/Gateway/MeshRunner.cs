@@ -9,7 +9,7 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace ControlMesh.Gateway;
 
-/// <summary>Runs a mesh file from your own program, which can add models and controllers written in C#.</summary>
+/// <summary>Runs a mesh file from your own program, which can add models, controllers, estimators and rigs.</summary>
 public sealed class MeshRunner
 {
     private readonly MeshDocument _mesh;

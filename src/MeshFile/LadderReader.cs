@@ -21,7 +21,7 @@ internal sealed class LadderReader(ProcessSetup process, MeshOptions options, Li
     public static (IReadOnlyList<EstimatorDesign> Estimators, IReadOnlyList<RungDefinition> Rungs) Read(
         Setting loop, Setting? estimator, Setting? controllers, ProcessSetup process, MeshOptions options, List<string> warnings)
     {
-        List<EstimatorDesign> estimators = [EstimatorCatalog.Read(estimator, process)];
+        List<EstimatorDesign> estimators = [EstimatorCatalog.Read(estimator, process, options.Estimators)];
         var rungs = new LadderReader(process, options, estimators, warnings).ReadRungs(controllers, loop);
         warnings.AddRange(estimators.SelectMany(design => design.Warnings).Select(warning => $"{(estimator ?? loop).Place}: {warning}"));
         return (estimators, rungs);
@@ -61,12 +61,12 @@ internal sealed class LadderReader(ProcessSetup process, MeshOptions options, Li
             throw entry["standby"]!.Error("A standby runs on a second node, but this rung is placed on the edge.", "Remove 'standby' or 'place: local'.");
         }
 
-        var design = options.Controllers.TryGetValue(type, out var read) ? entry.Locate(() => read(entry, process)) : ControllerCatalog.Read(entry, process);
+        var design = ControllerCatalog.Read(entry, process, options.Controllers);
         var rung = Unique(name is null ? type : LoopNames.Read(name), name ?? entry);
         warnings.AddRange(design.Warnings.Select(warning => $"{entry.Place}: Rung '{rung}': {warning}"));
         if (estimator is not null)
         {
-            estimators.Add(EstimatorCatalog.Read(estimator, process));
+            estimators.Add(EstimatorCatalog.Read(estimator, process, options.Estimators));
         }
 
         return new RungDefinition(rung, type, design)

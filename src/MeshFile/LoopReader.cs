@@ -116,14 +116,22 @@ internal static class LoopReader
             : throw file.Error($"There is no file {Suggestion.Quote(file.Text())} beside the mesh file.", "Give its path relative to the mesh file.");
     }
 
-    private static ProcessModel ReadInlineModel(Setting model, MeshOptions options) =>
-        (model.IsMap ? model["type"] : model) is { IsMap: false, IsList: false } type && options.Models.TryGetValue(type.Text(), out var read)
-            ? model.Locate(() => read(model))
-            : ModelCatalog.Read(model);
+    private static ProcessModel ReadInlineModel(Setting model, MeshOptions options)
+    {
+        var type = model.IsMap ? model["type"] : model;
+        if (options.Models.Count == 0 || type is not { IsMap: false, IsList: false })
+        {
+            return ModelCatalog.Read(model);
+        }
+
+        var read = type.ChooseType(ModelCatalog.Types, options.Models);
+        return options.Models.ContainsKey(type.Text()) ? model.Locate(() => read(model)) : ModelCatalog.Read(model);
+    }
 
     private static RigDefinition? ReadRig(Setting? plant, ProcessSetup process, MeshOptions options)
     {
-        var type = plant?["type"]?.Choice(RigCatalog.Types.Keys.Prepend(Simulated).Select(word => (word, word))) ?? Simulated;
+        string[] types = [Simulated, .. options.Rigs.Keys, .. RigCatalog.Types.Keys];
+        var type = plant?["type"]?.Choice(types.Select(word => (word, word))) ?? Simulated;
         if (plant is null || type == Simulated)
         {
             return null;
@@ -135,7 +143,8 @@ internal static class LoopReader
             return standIn(process);
         }
 
-        return plant.Locate(() => RigCatalog.Types[type](plant, process));
+        var read = options.Rigs.TryGetValue(type, out var own) ? own : RigCatalog.Types[type];
+        return plant.Locate(() => read(plant, process));
     }
 
     private static SupervisorSettings ReadSupervisor(Setting? supervisor, TimeSpan period)

@@ -97,7 +97,12 @@ internal static class SensorFaults
             _first ??= sample;
             Reading[] all = [.. reading.Outputs, .. reading.Disturbances];
             all[signal] = distort(all[signal], Math.Max(0, sample - _first.Value));
-            return reading with { Outputs = all[..reading.Outputs.Length], Disturbances = all[reading.Outputs.Length..] };
+            var outputs = reading.Outputs.Length;
+            return new RigReading(all[..outputs], all[outputs..], reading.Inputs)
+            {
+                Permit = reading.Permit,
+                Problem = reading.Problem,
+            };
         }
     }
 }

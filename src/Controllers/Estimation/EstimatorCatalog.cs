@@ -21,7 +21,10 @@ internal static class EstimatorCatalog
         };
 
     /// <summary>Reads <c>kalman</c> or <c>{type: kalman, ...}</c>. Without a setting, the estimator that suits the model.</summary>
-    public static EstimatorDesign Read(Setting? estimator, ProcessSetup process)
+    public static EstimatorDesign Read(
+        Setting? estimator,
+        ProcessSetup process,
+        IDictionary<string, Func<Setting, ProcessSetup, EstimatorDesign>>? ownTypes = null)
     {
         if (estimator is null)
         {
@@ -29,7 +32,7 @@ internal static class EstimatorCatalog
         }
 
         var type = estimator.IsMap ? estimator.Required("type", "kalman") : estimator;
-        var read = type.Choice(Types.Select(entry => (entry.Key, entry.Value)));
+        var read = type.ChooseType(Types, ownTypes);
         var keys = estimator.IsMap ? estimator : new Setting("", "", estimator.Key);
         return estimator.Locate(() => read(keys, process));
     }
