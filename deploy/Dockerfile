@@ -1,4 +1,5 @@
 # From the repository's root: docker build --file deploy/Dockerfile --tag controlmesh .
+# The base must offer the .NET 10 SDK, and Node.js 20 or later for the console.
 ARG BASE=ubuntu:26.04
 
 FROM ${BASE} AS build
