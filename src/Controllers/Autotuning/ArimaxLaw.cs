@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using ControlMesh.Controllers.Analysis;
 using ControlMesh.Controllers.Mpc.Arimax;
 using ControlMesh.Controllers.Mpc.Planning;
+using ControlMesh.Numerics;
 using ControlMesh.Numerics.Matrices;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Models;

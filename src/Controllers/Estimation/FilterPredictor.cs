@@ -1,5 +1,5 @@
 using ControlMesh.Plants.Models;
-using static ControlMesh.Controllers.Estimation.ShortVectors;
+using static ControlMesh.Numerics.Dense;
 
 namespace ControlMesh.Controllers.Estimation;
 

@@ -1,6 +1,6 @@
 using ControlMesh.Numerics.Qp;
 using ControlMesh.Plants.Models;
-using static ControlMesh.Controllers.Estimation.ShortVectors;
+using static ControlMesh.Numerics.Dense;
 
 namespace ControlMesh.Controllers.Estimation;
 

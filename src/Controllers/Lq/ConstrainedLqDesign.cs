@@ -1,4 +1,5 @@
 using ControlMesh.Controllers.Estimation;
+using ControlMesh.Numerics;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Models;
 using ControlMesh.Plants.Models.BuiltIn;
@@ -70,8 +71,8 @@ public abstract class ConstrainedLqDesign : ControllerDesign
     /// <summary>u = v − L·e.</summary>
     internal void SetMove(LawState state, ReadOnlySpan<double> perturbation)
     {
-        ShortVectors.Multiply(Law.Loop.Gain, state.Error, state.Move);
-        ShortVectors.Subtract(perturbation, state.Move, state.Move);
+        Dense.Multiply(Law.Loop.Gain, state.Error, state.Move);
+        Dense.Subtract(perturbation, state.Move, state.Move);
     }
 
     /// <summary>Starts this sample's memory from the previous one, and says whether there was one.</summary>

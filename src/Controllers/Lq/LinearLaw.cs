@@ -3,7 +3,7 @@ using ControlMesh.Controllers.Mpc.Planning;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Models;
 using MathNet.Numerics.LinearAlgebra;
-using static ControlMesh.Controllers.Estimation.ShortVectors;
+using static ControlMesh.Numerics.Dense;
 
 namespace ControlMesh.Controllers.Lq;
 

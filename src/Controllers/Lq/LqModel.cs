@@ -1,7 +1,7 @@
 using ControlMesh.Controllers.Estimation;
 using ControlMesh.Plants;
 using MathNet.Numerics.LinearAlgebra;
-using static ControlMesh.Controllers.Estimation.ShortVectors;
+using static ControlMesh.Numerics.Dense;
 
 namespace ControlMesh.Controllers.Lq;
 

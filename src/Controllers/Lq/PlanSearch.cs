@@ -1,4 +1,4 @@
-using static ControlMesh.Controllers.Estimation.ShortVectors;
+using static ControlMesh.Numerics.Dense;
 
 namespace ControlMesh.Controllers.Lq;
 

@@ -1,4 +1,3 @@
-using ControlMesh.Controllers.Estimation;
 using ControlMesh.Numerics;
 using ControlMesh.Plants;
 
@@ -19,7 +18,7 @@ internal sealed class RememberedMove(ControllerDesign design) : IController
     public static void Seal(Span<double> memory)
     {
         memory[0] = 1;
-        if (!ShortVectors.AllFinite(memory))
+        if (!Dense.AllFinite(memory))
         {
             memory.Clear();
         }
@@ -35,7 +34,7 @@ internal sealed class RememberedMove(ControllerDesign design) : IController
         }
 
         return double.IsFinite(sum) && request.Memory.Length == design.MemorySize && IsValid(request.Memory.Span)
-            && ShortVectors.AllFinite(request.Memory.Span) && ShortVectors.AllFinite(request.PastInputs[0]);
+            && Dense.AllFinite(request.Memory.Span) && Dense.AllFinite(request.PastInputs[0]);
     }
 
     /// <summary>Brings each input within reach of its last value.</summary>

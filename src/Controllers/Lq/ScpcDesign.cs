@@ -1,6 +1,6 @@
 using ControlMesh.Numerics;
 using ControlMesh.Plants;
-using static ControlMesh.Controllers.Estimation.ShortVectors;
+using static ControlMesh.Numerics.Dense;
 
 namespace ControlMesh.Controllers.Lq;
 

@@ -1,4 +1,5 @@
 using ControlMesh.Controllers.Estimation;
+using ControlMesh.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace ControlMesh.Controllers.Lq;
@@ -75,6 +76,6 @@ internal sealed class SteadyTarget
         }
 
         push.CopyTo(causes[_track.Length..]);
-        ShortVectors.Multiply(_gain, causes, target);
+        Dense.Multiply(_gain, causes, target);
     }
 }

@@ -1,4 +1,5 @@
 using ControlMesh.Controllers.Mpc.Defaults;
+using ControlMesh.Numerics;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Models;
 
@@ -57,7 +58,7 @@ public sealed class NonlinearMpcDesign : MpcDesign
         static double Radius(LinearModel model) =>
             Structure.Poles(model, [.. Enumerable.Range(0, model.StateCount)]).Select(pole => pole.Magnitude).Append(1).Max();
 
-        if (Planning.Dense.AllFinite(linear.A) && Radius(linear) <= Radius(process.Linear) + Marginal)
+        if (Dense.AllFinite(linear.A) && Radius(linear) <= Radius(process.Linear) + Marginal)
         {
             return sampled;
         }

@@ -1,4 +1,3 @@
-using ControlMesh.Controllers.Estimation;
 using ControlMesh.Numerics;
 using ControlMesh.Plants;
 using static ControlMesh.Controllers.Estimation.OptionChecks;
@@ -200,8 +199,8 @@ public sealed class PidDesign : ControllerDesign
     {
         public ControlResult Step(ControlRequest request, Span<double> inputs, SolveBudget budget = default)
         {
-            if (request.Memory.Length != design.MemorySize || !ShortVectors.AllFinite(request.Memory.Span)
-                || !ShortVectors.AllFinite(request.PastInputs[0]))
+            if (request.Memory.Length != design.MemorySize || !Dense.AllFinite(request.Memory.Span)
+                || !Dense.AllFinite(request.PastInputs[0]))
             {
                 return NotFinite;
             }

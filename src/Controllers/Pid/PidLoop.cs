@@ -1,5 +1,5 @@
 using System.Runtime.InteropServices;
-using ControlMesh.Controllers.Estimation;
+using ControlMesh.Numerics;
 using ControlMesh.Plants;
 
 namespace ControlMesh.Controllers.Pid;
@@ -90,7 +90,7 @@ internal sealed class PidLoop
         var state = memory.Slice(_offset, MemorySize);
         MemoryMarshal.Cast<double, State>(state)[0] =
             new State(selected + bias, integral, bias, last.Filtered + change, y, error, derivative, feedforward, 1);
-        if (!ShortVectors.AllFinite(state))
+        if (!Dense.AllFinite(state))
         {
             // A request that is not finite gets no answer, and the loop starts again from the input applied meanwhile.
             state.Clear();

@@ -1,4 +1,3 @@
-using System.Runtime.Intrinsics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace ControlMesh.Numerics.Optimisation;
@@ -76,7 +75,7 @@ internal static class LeastSquares
         {
             for (var j = 0; j <= i; j++)
             {
-                gram[i, j] = gram[j, i] = Dot(columns[i], columns[j]);
+                gram[i, j] = gram[j, i] = Dense.Dot(columns[i], columns[j]);
             }
         }
 
@@ -85,32 +84,5 @@ internal static class LeastSquares
 
     /// <summary>The product of every column with one more: J'r.</summary>
     public static Vector<double> Project(IReadOnlyList<double[]> columns, double[] onto) =>
-        Vector<double>.Build.Dense(columns.Count, i => Dot(columns[i], onto));
-
-    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
-    {
-        var lanes = Vector256<double>.Zero;
-        var i = 0;
-        for (; i <= a.Length - Vector256<double>.Count; i += Vector256<double>.Count)
-        {
-            lanes += Vector256.Create(a[i..]) * Vector256.Create(b[i..]);
-        }
-
-        var sum = Vector256.Sum(lanes);
-        for (; i < a.Length; i++)
-        {
-            sum += a[i] * b[i];
-        }
-
-        return sum;
-    }
-
-    /// <summary>sum += factor·column.</summary>
-    public static void AddScaled(double factor, double[] column, double[] sum)
-    {
-        for (var i = 0; i < sum.Length; i++)
-        {
-            sum[i] += factor * column[i];
-        }
-    }
+        Vector<double>.Build.Dense(columns.Count, i => Dense.Dot(columns[i], onto));
 }

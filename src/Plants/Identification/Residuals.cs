@@ -1,4 +1,4 @@
-using ControlMesh.Numerics.Optimisation;
+using ControlMesh.Numerics;
 
 namespace ControlMesh.Plants.Identification;
 
@@ -23,14 +23,14 @@ internal sealed record Residuals(double Squares, int Count, double Independent, 
     {
         var size = (errors.Length + MaxBlocks - 1) / MaxBlocks;
         var sums = errors.Chunk(size).Select(block => block.Sum()).ToArray();
-        var longRun = LeastSquares.Dot(sums, sums);
-        for (var lag = 1; lag < sums.Length && LeastSquares.Dot(sums.AsSpan(lag), sums.AsSpan(..^lag)) is > 0 and var product; lag++)
+        var longRun = Dense.Dot(sums, sums);
+        for (var lag = 1; lag < sums.Length && Dense.Dot(sums.AsSpan(lag), sums.AsSpan(..^lag)) is > 0 and var product; lag++)
         {
             longRun += 2 * product;
         }
 
         var floor = errors.Length * negligible * negligible;
-        var squares = LeastSquares.Dot(errors, errors) + floor;
+        var squares = Dense.Dot(errors, errors) + floor;
         return new Residuals(squares, errors.Length, errors.Length * Math.Min(1, squares / (longRun + floor)), unknowns);
     }
 

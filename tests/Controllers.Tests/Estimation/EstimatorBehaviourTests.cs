@@ -1,5 +1,6 @@
 using ControlMesh.Controllers.Estimation;
 using ControlMesh.Controllers.Tests.Behaviour;
+using ControlMesh.Numerics;
 using ControlMesh.Plants;
 
 namespace ControlMesh.Controllers.Tests.Estimation;
@@ -77,7 +78,7 @@ public sealed class EstimatorBehaviourTests
             for (var k = 0; k < samples; k++)
             {
                 estimate = estimator.Update(new Observation(new[] { reading, reading }, default, inputs, new Series([], 0)), estimate);
-                Assert.True(ShortVectors.AllFinite(estimate.State.Span) && ShortVectors.AllFinite(estimate.Outputs.Span));
+                Assert.True(Dense.AllFinite(estimate.State.Span) && Dense.AllFinite(estimate.Outputs.Span));
             }
 
             Assert.True(

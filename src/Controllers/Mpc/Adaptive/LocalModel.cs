@@ -1,4 +1,5 @@
 using ControlMesh.Controllers.Mpc.Planning;
+using ControlMesh.Numerics;
 using ControlMesh.Plants.Models;
 
 namespace ControlMesh.Controllers.Mpc.Adaptive;

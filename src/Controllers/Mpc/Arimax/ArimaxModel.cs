@@ -1,6 +1,6 @@
 using System.Numerics;
 using ControlMesh.Controllers.Mpc.Defaults;
-using ControlMesh.Controllers.Mpc.Planning;
+using ControlMesh.Numerics;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Models;
 

@@ -1,4 +1,5 @@
 using ControlMesh.Controllers.Mpc.Planning;
+using ControlMesh.Numerics;
 using ControlMesh.Numerics.Qp;
 using ControlMesh.Plants.Models;
 using MathNet.Numerics.LinearAlgebra;

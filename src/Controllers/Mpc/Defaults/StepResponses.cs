@@ -1,4 +1,4 @@
-using ControlMesh.Controllers.Mpc.Planning;
+using ControlMesh.Numerics;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Models;
 

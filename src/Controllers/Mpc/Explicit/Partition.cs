@@ -1,4 +1,4 @@
-using ControlMesh.Controllers.Mpc.Planning;
+using ControlMesh.Numerics;
 
 namespace ControlMesh.Controllers.Mpc.Explicit;
 

@@ -1,4 +1,4 @@
-using ControlMesh.Controllers.Mpc.Planning;
+using ControlMesh.Numerics;
 using ControlMesh.Numerics.Qp;
 
 namespace ControlMesh.Controllers.Mpc.Explicit;

@@ -1,3 +1,4 @@
+using ControlMesh.Numerics;
 using ControlMesh.Plants.Models;
 
 namespace ControlMesh.Controllers.Mpc.Planning;

@@ -1,3 +1,4 @@
+using ControlMesh.Numerics;
 using ControlMesh.Numerics.Qp;
 using ControlMesh.Plants;
 

@@ -1,3 +1,4 @@
+using ControlMesh.Numerics;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Models;
 

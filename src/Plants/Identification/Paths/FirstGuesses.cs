@@ -1,4 +1,4 @@
-using ControlMesh.Numerics.Optimisation;
+using ControlMesh.Numerics;
 
 namespace ControlMesh.Plants.Identification.Paths;
 
@@ -22,11 +22,11 @@ internal static class FirstGuesses
         foreach (var lag in Lags(data))
         {
             var response = PathResponse.Of(new PathShape(PathForm.FirstOrder, 0, lag), data.Inputs[input], grid);
-            var (sum, squares) = (response.Sum(), LeastSquares.Dot(response, response));
+            var (sum, squares) = (response.Sum(), Dense.Dot(response, response));
             var (best, bestShift) = (0.0, 0);
             for (var shift = 0; shift < 3 * count / 4; shift++)
             {
-                var product = LeastSquares.Dot(target.AsSpan(shift), response.AsSpan(..^shift));
+                var product = Dense.Dot(target.AsSpan(shift), response.AsSpan(..^shift));
                 var explained = product * product / (squares - sum * sum / count);
                 (best, bestShift) = explained > best && double.IsFinite(explained) ? (explained, shift) : (best, bestShift);
 

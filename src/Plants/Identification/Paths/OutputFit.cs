@@ -1,4 +1,4 @@
-using ControlMesh.Numerics.Optimisation;
+using ControlMesh.Numerics;
 
 namespace ControlMesh.Plants.Identification.Paths;
 
@@ -55,7 +55,7 @@ internal sealed record OutputFit(double Level, PathFit[] Paths, Start Start, Res
         {
             foreach (var (term, size) in path.Sizes.Index())
             {
-                LeastSquares.AddScaled(size, PathFit.Term(term, path.Shape, input, times, response), sum);
+                Dense.AddScaled(size, PathFit.Term(term, path.Shape, input, times, response), sum);
             }
         }
 

@@ -1,3 +1,4 @@
+using ControlMesh.Numerics;
 using ControlMesh.Numerics.Optimisation;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -66,11 +67,11 @@ internal sealed class SimulationError : ILeastSquaresProblem
             _sizes += sizes;
             for (var i = 0; i < columns.Count; i++)
             {
-                LeastSquares.AddScaled(-sizes[i], columns[i], _errors);
+                Dense.AddScaled(-sizes[i], columns[i], _errors);
             }
         }
 
-        return LeastSquares.Dot(_errors, _errors);
+        return Dense.Dot(_errors, _errors);
     }
 
     /// <summary>The best gains for these shapes.</summary>
@@ -164,8 +165,8 @@ internal sealed class SimulationError : ILeastSquaresProblem
                 Array.Clear(slope);
                 for (var column = 0; column < ColumnsPerPath; column++)
                 {
-                    LeastSquares.AddScaled(-1, _responses[path].Columns[column], Respond(path, shape.With(nudged), column, _scratch));
-                    LeastSquares.AddScaled(_sizes[IndexOf(path) + column] / step, _scratch, slope);
+                    Dense.AddScaled(-1, _responses[path].Columns[column], Respond(path, shape.With(nudged), column, _scratch));
+                    Dense.AddScaled(_sizes[IndexOf(path) + column] / step, _scratch, slope);
                 }
             }
         }

@@ -1,3 +1,4 @@
+using ControlMesh.Numerics;
 using ControlMesh.Numerics.Matrices;
 
 namespace ControlMesh.Plants.Models.Equilibria;
@@ -107,19 +108,19 @@ internal sealed class RestSolver
                 row[j] *= Math.Abs(_z[j]) > SmallestMagnitude ? Math.Abs(_z[j]) : 1;
             }
 
-            var before = Math.Sqrt(Dot(row, row));
+            var before = Math.Sqrt(Dense.Dot(row, row));
 
             // The second pass removes what rounding left in the first.
             foreach (var direction in basis.Concat(basis))
             {
-                var overlap = Dot(row, direction);
+                var overlap = Dense.Dot(row, direction);
                 for (var j = 0; j < row.Length; j++)
                 {
                     row[j] -= overlap * direction[j];
                 }
             }
 
-            var after = Math.Sqrt(Dot(row, row));
+            var after = Math.Sqrt(Dense.Dot(row, row));
             if (after > Dependence * before)
             {
                 basis.Add(Array.ConvertAll(row, value => value / after));
@@ -190,16 +191,5 @@ internal sealed class RestSolver
         _z = from;
         _balance.Evaluate(_z, _values, _gradients);
         return false;
-    }
-
-    private static double Dot(double[] left, double[] right)
-    {
-        var sum = 0.0;
-        for (var j = 0; j < left.Length; j++)
-        {
-            sum += left[j] * right[j];
-        }
-
-        return sum;
     }
 }
