@@ -8,7 +8,10 @@ namespace ControlMesh.Controllers;
 /// </summary>
 public interface IController
 {
-    /// <summary>Writes the input for the request's sample, inside each input's <see cref="Plants.Signal.ReachableFrom"/>. Allocates nothing.</summary>
+    /// <summary>
+    /// Writes the input for the request's sample, inside each input's <see cref="Plants.Signal.ReachableFrom"/>, and inside
+    /// <see cref="ControlRequest.Reachable"/> if its design honours restrictions. Allocates nothing, except at the first restriction.
+    /// </summary>
     ControlResult Step(ControlRequest request, Span<double> inputs, SolveBudget budget = default);
 
     /// <summary>Forgets all earlier requests, so that the next answer is bit for bit that of a new controller.</summary>

@@ -27,6 +27,14 @@ public sealed class Regulator
     /// <summary>The last step's request, with its estimate.</summary>
     public ControlRequest? Request { get; private set; }
 
+    /// <summary>
+    /// The <see cref="ControlRequest.InputBounds"/> of the steps to come. A controller that does not honour them is clipped.
+    /// </summary>
+    public ReadOnlyMemory<Interval> InputBounds { get; set; }
+
+    /// <summary>The <see cref="ControlRequest.IgnoredOutputs"/> of the steps to come.</summary>
+    public ulong IgnoredOutputs { get; set; }
+
     /// <summary>The inputs to apply now. After a step that failed, they are the previous ones.</summary>
     public ReadOnlySpan<double> Inputs => _pastInputs[0];
 
@@ -64,12 +72,19 @@ public sealed class Regulator
             PastDisturbances = _pastDisturbances,
             ServedLast = _servedLast,
             Memory = memory,
+            InputBounds = InputBounds,
+            IgnoredOutputs = IgnoredOutputs,
         };
         _design.Remember(Request, previous is null ? [] : previous.Memory.Span, memory);
 
         var inputs = new double[process.Inputs.Count];
-        var result = _controller.Step(Request, inputs);
+        var result = Request.HasValidBounds(inputs.Length) ? _controller.Step(Request, inputs) : Restrictions.BadBounds;
         _servedLast = result.Status == ControlStatus.Solved;
+        for (var i = 0; _servedLast && i < InputBounds.Length; i++)
+        {
+            inputs[i] = Request.Reachable(i, process.Inputs[i]).Clamp(inputs[i]);
+        }
+
         _pastInputs = _pastInputs.Push(_servedLast ? inputs : Inputs, process.HistoryLength);
         _pastDisturbances = _pastDisturbances.Push(estimate.Disturbances.Span, process.HistoryLength);
         return result;

@@ -40,7 +40,7 @@ public sealed class AdaptiveMpcDesign : MpcDesign
         var slow = Structure.FastestRate(process.Linear) <= SlowRate;
         if (options.Drift == Drift.Measured)
         {
-            Offsets = new OffsetFilter(process.Sampled, 1, process.Point) { ExpectsRest = true };
+            Offsets = new LostOutputs(new OffsetFilter(process.Sampled, 1, process.Point) { ExpectsRest = true }, process);
             _rule = slow ? DriftRule.LastChange : DriftRule.PropagatedChange;
         }
         else

@@ -22,11 +22,7 @@ internal sealed class LinearMpc : IController
 
     public ControlResult Step(ControlRequest request, Span<double> inputs, SolveBudget budget = default)
     {
-        _design.Form.Hold(request.PastInputs[0], _planner.Plan);
-        var origin = _design.OriginOf(request);
-        var result = origin.State.IsEmpty ? new(ControlStatus.Failed, Detail: "The request has no state to predict from.")
-            : Outcome.IsFinite(request) && _forecast.Run(request, origin, _planner.Plan, _planner.Outputs) ? _planner.Move(request, inputs, budget)
-            : Outcome.NotFinite;
+        var result = Plan(request, inputs, budget);
         _planned = result.Status == ControlStatus.Solved;
         return result;
     }
@@ -38,4 +34,22 @@ internal sealed class LinearMpc : IController
     }
 
     public Series? Predict() => _planned ? _planner.Predict() : null;
+
+    private ControlResult Plan(ControlRequest request, Span<double> inputs, SolveBudget budget)
+    {
+        if (!request.HasValidBounds(_design.Form.Inputs))
+        {
+            return Restrictions.BadBounds;
+        }
+
+        var origin = _design.OriginOf(request);
+        if (origin.State.IsEmpty)
+        {
+            return new(ControlStatus.Failed, Detail: "The request has no state to predict from.");
+        }
+
+        _design.Form.Hold(request, _planner.Plan);
+        var isFinite = Outcome.IsFinite(request) && _forecast.Run(request, origin, _planner.Plan, _planner.Outputs);
+        return isFinite ? _planner.Move(request, inputs, budget) : Outcome.NotFinite;
+    }
 }

@@ -14,11 +14,14 @@ public abstract class MpcDesign : ControllerDesign
         var tuning = new Tuning(process, process.Linear, options, variant);
         (Matrices, SpectralRadius, OffsetGain, Warnings) = (tuning.Matrices, tuning.SpectralRadius, tuning.OffsetGain, [.. tuning.Warnings()]);
         PredictionModel = predictor;
-        Offsets = new OffsetFilter(predictor, OffsetGain, process.Point, process.Disturbances);
+        Offsets = new LostOutputs(new OffsetFilter(predictor, OffsetGain, process.Point, process.Disturbances), process);
     }
 
     /// <summary>How many samples are predicted.</summary>
     public int Horizon => Form.Horizon;
+
+    /// <inheritdoc/>
+    public override bool HonoursRestrictions => true;
 
     /// <inheritdoc/>
     public override int Preview => Form.Preview;
@@ -43,7 +46,7 @@ public abstract class MpcDesign : ControllerDesign
     /// <summary>The part of each new one-step error that is believed: 0 without integral action, and 1 in the velocity form.</summary>
     internal double OffsetGain { get; }
 
-    private protected OffsetFilter Offsets { get; init; }
+    private protected LostOutputs Offsets { get; init; }
 
     /// <inheritdoc/>
     public override void Remember(ControlRequest request, ReadOnlySpan<double> previous, Span<double> memory) =>

@@ -32,6 +32,11 @@ internal sealed class NonlinearMpc(MpcDesign design, int maxIterations) : IContr
     {
         var age = request.Sample - _plannedAt;
         _plannedAt = null;
+        if (!request.HasValidBounds(_form.Inputs))
+        {
+            return Restrictions.BadBounds;
+        }
+
         if (!Outcome.IsFinite(request))
         {
             return Outcome.NotFinite;
@@ -71,7 +76,7 @@ internal sealed class NonlinearMpc(MpcDesign design, int maxIterations) : IContr
         _plannedAt = request.Sample;
         _planner.Plan.AsSpan(0, _form.Inputs).CopyTo(inputs);
         Outcome.KeepReachable(design.Process, request, inputs);
-        return new ControlResult(ControlStatus.Solved, iterations, _form.Limits.Relaxed(_planner.Outputs));
+        return new ControlResult(ControlStatus.Solved, iterations, _form.Limits.Relaxed(request, _planner.Outputs));
     }
 
     public void Reset()
@@ -113,20 +118,20 @@ internal sealed class NonlinearMpc(MpcDesign design, int maxIterations) : IContr
     private bool StartFromTrial(ControlRequest request, Origin origin)
     {
         _trialPlan.CopyTo(_planner.Plan, 0);
-        _form.Limits.MakeFeasible(request.PastInputs[0], _planner.Plan);
+        _form.Limits.MakeFeasible(request, _planner.Plan);
         return _forecast.Run(request, origin, _planner.Plan, _planner.Outputs, _planner.Sensitivities) && Dense.AllFinite(_planner.Sensitivities);
     }
 
     private ControlResult Solve(ControlRequest request, SolveBudget budget)
     {
-        _planner.Factorise();
+        _planner.Factorise(request);
         return _planner.Solve(request, budget.WithIterations(null));
     }
 
     /// <summary>Takes as much of the planner's change as lowers the cost. Returns whether another iteration is worthwhile.</summary>
     private bool Improve(ControlRequest request, Origin origin, ref double cost)
     {
-        var (promised, largest) = (_planner.ExpectedGain(), 0.0);
+        var (promised, largest) = (_planner.ExpectedGain(request), 0.0);
         foreach (var change in _planner.Change)
         {
             largest = Math.Max(largest, Math.Abs(change));
@@ -137,7 +142,7 @@ internal sealed class NonlinearMpc(MpcDesign design, int maxIterations) : IContr
         {
             var part = Math.ScaleB(1, -halvings);
             _form.Apply(_planner.Plan, _planner.Change, part, _trialPlan);
-            _form.Limits.MakeFeasible(request.PastInputs[0], _trialPlan);
+            _form.Limits.MakeFeasible(request, _trialPlan);
             var trial = _forecast.Run(request, origin, _trialPlan, _trialOutputs) ? _form.Cost(request, _trialPlan, _trialOutputs) : double.NaN;
             if (trial <= cost - EnoughGain * part * Math.Max(promised, 0))
             {

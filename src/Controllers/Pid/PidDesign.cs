@@ -54,6 +54,9 @@ public sealed class PidDesign : ControllerDesign
     public override bool IsFixedTime => true;
 
     /// <inheritdoc/>
+    public override bool HonoursRestrictions => true;
+
+    /// <inheritdoc/>
     public override int Preview { get; }
 
     /// <inheritdoc/>
@@ -68,6 +71,12 @@ public sealed class PidDesign : ControllerDesign
     /// <inheritdoc/>
     public override void Remember(ControlRequest request, ReadOnlySpan<double> previous, Span<double> memory)
     {
+        if (!request.HasValidBounds(Process.Inputs.Count))
+        {
+            memory.Clear();
+            return;
+        }
+
         foreach (var loop in _loops)
         {
             loop.Remember(request, previous, memory);
@@ -199,6 +208,11 @@ public sealed class PidDesign : ControllerDesign
     {
         public ControlResult Step(ControlRequest request, Span<double> inputs, SolveBudget budget = default)
         {
+            if (!request.HasValidBounds(design.Process.Inputs.Count))
+            {
+                return Restrictions.BadBounds;
+            }
+
             if (request.Memory.Length != design.MemorySize || !Dense.AllFinite(request.Memory.Span)
                 || !Dense.AllFinite(request.PastInputs[0]))
             {
@@ -207,7 +221,7 @@ public sealed class PidDesign : ControllerDesign
 
             for (var i = 0; i < design.Process.Inputs.Count; i++)
             {
-                inputs[i] = design.Process.Inputs[i].ReachableFrom(request.PastInputs[0, i]).Clamp(request.PastInputs[0, i]);
+                inputs[i] = request.Reachable(i, design.Process.Inputs[i]).Clamp(request.PastInputs[0, i]);
             }
 
             foreach (var loop in design._loops)

@@ -12,6 +12,9 @@ internal sealed class PidLoop
 {
     private const int StateSize = 9;
 
+    /// <summary>Stands in the memory for the state of an override whose output is ignored.</summary>
+    private const double IdleOverride = double.MaxValue;
+
     private readonly ProcessSetup _process;
     private readonly PidGains _gains;
     private readonly int _output;
@@ -43,6 +46,21 @@ internal sealed class PidLoop
         _offset = earlier.Sum(loop => loop.MemorySize);
     }
 
+    /// <summary>What a pair did on one sample.</summary>
+    private enum Phase
+    {
+        /// <summary>It had no answer, or there was no such sample.</summary>
+        None,
+
+        Controlling,
+
+        /// <summary>Its input was fixed.</summary>
+        Tracking,
+
+        /// <summary>Its output was ignored.</summary>
+        Holding,
+    }
+
     public int Input { get; }
 
     public int MemorySize => StateSize + _overrides.Length;
@@ -53,43 +71,96 @@ internal sealed class PidLoop
 
     /// <summary>Whether all that this loop reads from the request is finite.</summary>
     public bool CanAnswer(ControlRequest request) =>
-        StateIn(request.Memory.Span).Valid != 0 && double.IsFinite(request.Setpoints[_preview, _output] + Measurement(request, _output));
+        PhaseIn(request.Memory.Span) != Phase.None
+        && (request.Ignores(_output) || double.IsFinite(request.Setpoints[_preview, _output] + Measurement(request, _output)));
 
     /// <summary>The input that this sample's memory asks for, within reach of the last one.</summary>
     public double Proposal(ControlRequest request, ReadOnlySpan<double> memory) =>
-        _process.Inputs[Input].ReachableFrom(request.PastInputs[0, Input]).Clamp(StateIn(memory).Demand);
+        request.Reachable(Input, _process.Inputs[Input]).Clamp(StateIn(memory).Demand);
 
     public void Remember(ControlRequest request, ReadOnlySpan<double> previous, Span<double> memory)
     {
+        if (request.Ignores(_output))
+        {
+            Hold(request, previous, memory);
+            return;
+        }
+
+        // A pair comes back from a restriction as in a takeover. After a hold it has no last reading to compare with.
         var applied = request.PastInputs[0, Input];
-        var running = !previous.IsEmpty && StateIn(previous).Valid != 0;
+        var before = PhaseIn(previous);
+        var running = before is Phase.Controlling or Phase.Tracking;
+        var served = request.ServedLast && before is (Phase.None or Phase.Controlling) && !OverridesChange(request, previous);
         var last = running ? StateIn(previous) : AtRest(request);
         var (y, kp) = (Measurement(request, _output), _gains.Kp);
         var error = request.Setpoints[_preview, _output] - y;
         var change = _gains.FilterRate * (y - last.Filtered);
         var derivative = -kp * _gains.Td * change;
         var feedforward = Feedforward(request, request.Setpoints[_preview]);
-        var bias = request.ServedLast ? last.Bias : 0;
-        var integral = Integral(request, last, error, applied - bias - last.Feedforward - Decoupling(request, []), running);
+        var bias = served ? last.Bias : 0;
+        var feedback = applied - bias - last.Feedforward - Decoupling(request, []);
+        var integral = Integral(request, last, error, feedback, running, served);
 
         var own = kp * error + derivative + feedforward + Decoupling(request, memory) + integral;
-        var selected = own;
-        for (var i = 0; i < _overrides.Length; i++)
-        {
-            var slot = _offset + StateSize + i;
-            var level = Measurement(request, _overrides[i].Output);
-            memory[slot] = _overrides[i].Track(running ? previous[slot] : null, applied - bias, level);
-            selected = _overrides[i].Select(selected, memory[slot], level);
-        }
+        var selected = Override(request, own, applied - bias, previous, memory);
 
         // A takeover moves by what the feedback alone would add in one sample. All the rest comes in as the bias fades.
         var increment = kp * (last.Measurement - y) + _gains.Ki * error + derivative - last.Derivative;
         increment = (selected - own) * increment < 0 ? 0 : increment;
-        bias = request.ServedLast ? _fading * bias : applied + increment - selected;
+        bias = served ? _fading * bias : applied + increment - selected;
 
+        var phase = request.Fixes(Input) ? Phase.Tracking : Phase.Controlling;
+        Store(new State(selected + bias, integral, bias, last.Filtered + change, y, error, derivative, feedforward, (int)phase), memory);
+    }
+
+    /// <summary>Without its output a pair holds its input. Its overrides still protect the outputs that they can see.</summary>
+    private void Hold(ControlRequest request, ReadOnlySpan<double> previous, Span<double> memory)
+    {
+        var applied = request.PastInputs[0, Input];
+        var demand = Override(request, applied, applied, previous, memory);
+        Store(default(State) with { Demand = demand, Phase = (int)Phase.Holding }, memory);
+    }
+
+    /// <summary>Advances the overrides, which follow <paramref name="applied"/>, and returns the demand that they allow.</summary>
+    private double Override(ControlRequest request, double demand, double applied, ReadOnlySpan<double> previous, Span<double> memory)
+    {
+        for (var i = 0; i < _overrides.Length; i++)
+        {
+            var slot = _offset + StateSize + i;
+            if (request.Ignores(_overrides[i].Output))
+            {
+                memory[slot] = IdleOverride;
+                continue;
+            }
+
+            var running = PhaseIn(previous) != Phase.None && previous[slot] != IdleOverride;
+            var level = Measurement(request, _overrides[i].Output);
+            memory[slot] = _overrides[i].Track(running ? previous[slot] : null, applied, level);
+            demand = _overrides[i].Select(demand, memory[slot], level);
+        }
+
+        return demand;
+    }
+
+    /// <summary>Whether an override loses or regains its output on this sample.</summary>
+    private bool OverridesChange(ControlRequest request, ReadOnlySpan<double> previous)
+    {
+        for (var i = 0; i < _overrides.Length && !previous.IsEmpty; i++)
+        {
+            var wasIdle = previous[_offset + StateSize + i] == IdleOverride;
+            if (wasIdle != request.Ignores(_overrides[i].Output))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private void Store(in State next, Span<double> memory)
+    {
         var state = memory.Slice(_offset, MemorySize);
-        MemoryMarshal.Cast<double, State>(state)[0] =
-            new State(selected + bias, integral, bias, last.Filtered + change, y, error, derivative, feedforward, 1);
+        MemoryMarshal.Cast<double, State>(state)[0] = next;
         if (!Dense.AllFinite(state))
         {
             // A request that is not finite gets no answer, and the loop starts again from the input applied meanwhile.
@@ -103,7 +174,8 @@ internal sealed class PidLoop
     /// <param name="error">This sample's error.</param>
     /// <param name="feedback">The input applied at the previous sample, less its bias, feed-forward and decoupling.</param>
     /// <param name="running">Whether there was a previous sample.</param>
-    private double Integral(ControlRequest request, in State last, double error, double feedback, bool running)
+    /// <param name="served">Whether this pair chose the input applied then.</param>
+    private double Integral(ControlRequest request, in State last, double error, double feedback, bool running, bool served)
     {
         if (double.IsInfinity(_gains.Ti))
         {
@@ -114,7 +186,7 @@ internal sealed class PidLoop
         // controller holds at a limit for a moment would keep it there for a whole integral time.
         var integral = running ? last.Integral : feedback;
         var backCalculated = feedback - _gains.Kp * last.Error - last.Derivative;
-        return (request.ServedLast ? _gains.Form : AntiWindup.ExternalReset) switch
+        return (served ? _gains.Form : AntiWindup.ExternalReset) switch
         {
             AntiWindup.ExternalReset => integral + _gains.ResetRate * (feedback - integral),
             AntiWindup.Velocity => backCalculated + _gains.Ki * error,
@@ -129,7 +201,10 @@ internal sealed class PidLoop
         // What a rig's converter rounds away is no limit, so the demand is compared with what was proposed.
         const double Rounding = 1e-9;
         var signal = _process.Inputs[Input];
-        var proposed = signal.ReachableFrom(request.PastInputs[1, Input]).Clamp(last.Demand);
+
+        // This sample's bounds stand in for the previous sample's, which the request does not carry.
+        var allowed = request.LimitsOf(Input, signal).Clamp(last.Demand);
+        var proposed = signal.ReachableFrom(request.PastInputs[1, Input]).Clamp(allowed);
         var cut = shortfall + request.PastInputs[0, Input] - proposed;
         return cut * Math.Sign(_gains.Kp) * (last.Error > 0 ? 1 : -1) > Rounding * signal.Scale;
     }
@@ -163,7 +238,7 @@ internal sealed class PidLoop
             {
                 var input = memory.IsEmpty
                     ? request.PastInputs[_earlier[i] is null ? 1 : 0, i]
-                    : _earlier[i]?.Proposal(request, memory) ?? request.PastInputs[0, i];
+                    : _earlier[i]?.Expected(request, memory) ?? request.PastInputs[0, i];
                 sum += _inputGains[i] * (input - _process.Point.Inputs[i]);
             }
         }
@@ -171,16 +246,24 @@ internal sealed class PidLoop
         return sum;
     }
 
+    /// <summary>The input that will act at this sample. A stuck one may be outside its limits, unlike any proposal.</summary>
+    private double Expected(ControlRequest request, ReadOnlySpan<double> memory) =>
+        request.Fixes(Input) ? request.FixedAfter(Input, _process.Inputs[Input], moves: 1) : Proposal(request, memory);
+
     /// <summary>The sample before the first, as though the process had rested on its set points.</summary>
     private State AtRest(ControlRequest request)
     {
         var y = Measurement(request, _output);
-        return new State(request.PastInputs[0, Input], 0, 0, y, y, 0, 0, Feedforward(request, request.Estimate.Outputs.Span), 1);
+        var feedforward = Feedforward(request, request.Estimate.Outputs.Span);
+        return new State(request.PastInputs[0, Input], 0, 0, y, y, 0, 0, feedforward, (int)Phase.Controlling);
     }
 
     private State StateIn(ReadOnlySpan<double> memory) => MemoryMarshal.Cast<double, State>(memory[_offset..])[0];
 
+    /// <summary>Rounding keeps a phase when an analysis perturbs the memory.</summary>
+    private Phase PhaseIn(ReadOnlySpan<double> memory) => memory.IsEmpty ? Phase.None : (Phase)(int)Math.Round(StateIn(memory).Phase);
+
     private readonly record struct State(
         double Demand, double Integral, double Bias, double Filtered, double Measurement, double Error, double Derivative, double Feedforward,
-        double Valid);
+        double Phase);
 }

@@ -14,6 +14,8 @@ internal sealed class TimedDesign(ControllerDesign design) : ControllerDesign(de
 
     public override bool IsFixedTime => design.IsFixedTime;
 
+    public override bool HonoursRestrictions => design.HonoursRestrictions;
+
     public override int Preview => design.Preview;
 
     public override int MemorySize => design.MemorySize;

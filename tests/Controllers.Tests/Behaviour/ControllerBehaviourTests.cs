@@ -213,7 +213,7 @@ public sealed class ControllerBehaviourTests
         Assert.Equal(sighted.Y[^1][0], blind.Y[^1][0], 1e-3);
     }
 
-    private static string Rung(string type) => $"{{type: {type}, {Rungs[type].Keys}}}";
+    internal static string Rung(string type) => $"{{type: {type}, {Rungs[type].Keys}}}";
 
     private static Trial Try(string type, string more = "") => new($"{Limited}\n{more}", Rung(type));
 

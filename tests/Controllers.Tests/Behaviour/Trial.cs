@@ -43,6 +43,12 @@ internal sealed class Trial
     /// <summary>Whether an output's reading is bad at a sample.</summary>
     public Func<int, int, bool> IsBad { get; set; } = (_, _) => false;
 
+    /// <summary>What the plant adds to each input, unknown to the controller.</summary>
+    public double[]? Load { get; set; }
+
+    /// <summary>An input that stays at a value, whatever is asked of it.</summary>
+    public (int Input, double Value)? Stuck { get; set; }
+
     /// <summary>Called after each sample's request is answered.</summary>
     public Action<ControlRequest>? Watch { get; set; }
 
@@ -92,13 +98,19 @@ internal sealed class Trial
 
         Results.Add(Regulator.Step(readings, Ahead(Setpoints, k), Ahead(Disturbances, k)));
         Watch?.Invoke(Request);
+        if (Stuck is var (input, value) && Regulator.Inputs[input] != value)
+        {
+            forced = Regulator.Inputs.ToArray();
+            forced[input] = value;
+        }
+
         if (forced is not null)
         {
             Regulator.Override(forced);
         }
 
         U.Add(Regulator.Inputs.ToArray());
-        Plant.Step(U[k], Disturbances(k));
+        Plant.Step(Load is null ? U[k] : [.. U[k].Zip(Load, (u, load) => u + load)], Disturbances(k));
     }
 
     /// <summary>Ts·Σ|set point − output| over samples from one up to another.</summary>

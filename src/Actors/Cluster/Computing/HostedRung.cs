@@ -47,7 +47,7 @@ internal sealed class HostedRung(SeatOrder order, Lane lane, Outbox<Answer> outb
     private void Answer(ProposeMove ask, MoveProposed move, TimeSpan received)
     {
         _busyUntil = _busyUntil == ask.Deadline ? TimeSpan.Zero : _busyUntil;
-        outbox.Add(move.Answer.ToWire(order.Seat, move.Sample));
+        outbox.Add(move.Answer.ToWire(order.Seat, move.Sample, ask.Request.IsRestricted));
         sink?.OnAnswer(new HostedAnswer(ask.Trace, order.Loop, RungName, move.Sample, move.Answer, received, ask.Deadline, lane.Now));
     }
 

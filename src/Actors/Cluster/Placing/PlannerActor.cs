@@ -54,7 +54,7 @@ internal sealed class PlannerActor(ClusterPlacement placement, EventBus events) 
             case Frame { Answers: { } answers } when _hosts.TryGetValue(Sender, out var host):
                 foreach (var answer in answers.Items)
                 {
-                    var passed = new RemoteAnswer(host, answer.Sample, answer.FromWire(host.Name));
+                    var passed = new RemoteAnswer(host, answer.Sample, answer.FromWire(host.Name), answer.IsRestricted);
                     placement.Find(answer.Seat)?.Actor.Tell(passed, ActorRefs.NoSender);
                 }
 

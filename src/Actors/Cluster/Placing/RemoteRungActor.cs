@@ -43,8 +43,11 @@ internal sealed class RemoteRungActor(ClusterPlacement placement, LoopDefinition
             case RemoteAnswer remote when remote.Sample == _ask?.Request.Sample
                 && _awaited.Find(berth => berth.Host == remote.Host) is { } berth:
                 _awaited.Remove(berth);
-                berth.Count(wasTimely: lane.Now <= _ask.Deadline);
-                Consider(remote.Answer);
+
+                // A node that misses the restrictions must not count as proven, or the edge would never be asked instead.
+                var missed = _ask.Request.IsRestricted && !remote.IsRestricted;
+                berth.Count(wasTimely: lane.Now <= _ask.Deadline && !missed);
+                Consider(missed ? RungCodec.MissedRestrictions(remote.Answer.Node) : remote.Answer);
                 break;
             case MoveProposed move when move.Sample == _ask?.Request.Sample:
                 _awaitsEdge = false;
@@ -120,5 +123,5 @@ internal sealed class RemoteRungActor(ClusterPlacement placement, LoopDefinition
     private sealed record LastCall(long Sample);
 }
 
-/// <summary>Planner to a rung's stand-in: a compute node has answered.</summary>
-internal sealed record RemoteAnswer(RemoteHost Host, long Sample, RungAnswer Answer);
+/// <summary>Planner to a rung's stand-in: a compute node has answered, and says whether it saw restrictions.</summary>
+internal sealed record RemoteAnswer(RemoteHost Host, long Sample, RungAnswer Answer, bool IsRestricted = false);

@@ -32,6 +32,8 @@ internal static class RungCodec
         PastDisturbances = Pack(ask.Request.PastDisturbances),
         ServedLast = ask.Request.ServedLast,
         Memory = Pack(ask.Request.Memory.Span),
+        InputBounds = Pack(MemoryMarshal.Cast<Interval, double>(ask.Request.InputBounds.Span)),
+        IgnoredOutputs = ask.Request.IgnoredOutputs,
         StartCold = ask.StartCold,
         WantsPrediction = ask.WantsPrediction,
         Misbehaviour = (uint)ask.Fault.Misbehaviour,
@@ -53,6 +55,8 @@ internal static class RungCodec
             PastDisturbances = Rows(question.PastDisturbances),
             ServedLast = question.ServedLast,
             Memory = Vector(question.Memory),
+            InputBounds = MemoryMarshal.Cast<byte, Interval>(question.InputBounds.Span).ToArray(),
+            IgnoredOutputs = question.IgnoredOutputs,
         };
         return new ProposeMove(question.Seat, rung, request, now + TimeSpan.FromTicks(question.TimeLeft), replyTo)
         {
@@ -63,12 +67,13 @@ internal static class RungCodec
         };
     }
 
-    public static Answer ToWire(this RungAnswer answer, long seat, long sample)
+    public static Answer ToWire(this RungAnswer answer, long seat, long sample, bool isRestricted)
     {
         var wire = new Answer
         {
             Seat = seat,
             Sample = sample,
+            IsRestricted = isRestricted,
             Outcome = (uint)answer.Outcome,
             Iterations = answer.Iterations,
             RelaxedOutputs = answer.RelaxedOutputs,
@@ -102,6 +107,15 @@ internal static class RungCodec
         Solve = TimeSpan.FromTicks(answer.Solve),
         Node = node,
         Prediction = answer.Prediction is null ? null : Rows(answer.Prediction),
+    };
+
+    /// <summary>What stands in for the answer of a node that did not see a request's restrictions, and so solved another problem.</summary>
+    public static RungAnswer MissedRestrictions(string? node) => new(
+        Outcome.Failed,
+        null,
+        $"Node {node} runs a version that cannot leave out a lost signal or keep to bounds on an input. Upgrade it.")
+    {
+        Node = node,
     };
 
     private static ByteString Pack(ReadOnlySpan<double> values) =>

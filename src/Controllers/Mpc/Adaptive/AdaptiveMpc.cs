@@ -14,6 +14,11 @@ internal sealed class AdaptiveMpc(MpcDesign design, LocalModel model) : IControl
     public ControlResult Step(ControlRequest request, Span<double> inputs, SolveBudget budget = default)
     {
         _planned = false;
+        if (!request.HasValidBounds(design.Form.Inputs))
+        {
+            return Restrictions.BadBounds;
+        }
+
         if (!Outcome.IsFinite(request))
         {
             return Outcome.NotFinite;
@@ -21,13 +26,13 @@ internal sealed class AdaptiveMpc(MpcDesign design, LocalModel model) : IControl
 
         var origin = design.OriginOf(request);
         model.MoveTo(request, origin);
-        design.Form.Hold(request.PastInputs[0], _planner.Plan);
+        design.Form.Hold(request, _planner.Plan);
         if (!_forecast.Run(request, new Origin(origin.State, bias: origin.Bias), _planner.Plan, _planner.Outputs, _planner.Sensitivities))
         {
             return Outcome.NotFinite;
         }
 
-        _planner.Factorise();
+        _planner.Factorise(request);
         var result = _planner.Move(request, inputs, budget);
         _planned = result.Status == ControlStatus.Solved;
         return result;

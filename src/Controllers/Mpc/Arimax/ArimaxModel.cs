@@ -26,6 +26,12 @@ internal sealed class ArimaxModel
     /// <summary>A pole this near to 1 is an integrator's.</summary>
     private const double Integrator = 1e-7;
 
+    /// <summary>
+    /// The innovation of an ignored output: too small to have any effect, and a mark by which its return is known.
+    /// The memory has no other room for that, because version-1 nodes take all of it as the state.
+    /// </summary>
+    private const double Ignored = 1e-200;
+
     /// <summary>Where each output's block of x̂ starts, and then where e starts.</summary>
     private readonly int[] _starts;
 
@@ -93,8 +99,23 @@ internal sealed class ArimaxModel
 
         for (var i = 0; i < Rows.Count; i++)
         {
-            var innovation = request.Readings.Span[i] - Innovation.Point.Outputs[i] - state[_starts[i]];
-            state[_starts[^1] + i] = double.IsFinite(innovation) ? innovation : 0;
+            var slot = _starts[^1] + i;
+            var wasIgnored = !previous.IsEmpty && previous[slot] == Ignored;
+            var reading = request.Readings.Span[i] - Innovation.Point.Outputs[i];
+            if (request.Ignores(i) || (wasIgnored && !double.IsFinite(reading)))
+            {
+                state[slot] = Ignored;
+                continue;
+            }
+
+            if (wasIgnored)
+            {
+                // The gap has built up over the whole loss. As one innovation it would predict a steep slope.
+                Shift(i, reading - state[_starts[i]], state);
+            }
+
+            var innovation = reading - state[_starts[i]];
+            state[slot] = double.IsFinite(innovation) ? innovation : 0;
         }
 
         if (!Dense.AllFinite(state))
@@ -142,6 +163,17 @@ internal sealed class ArimaxModel
         }
 
         return new ArxRow(a, [.. taps.Select(Numerator)]);
+    }
+
+    /// <summary>Changes the state as though an output had always been higher by <paramref name="gap"/>.</summary>
+    private void Shift(int output, double gap, Span<double> state)
+    {
+        var sum = 0.0;
+        for (var row = _starts[output + 1] - 1; row >= _starts[output]; row--)
+        {
+            sum += Innovation.A[row * state.Length + _starts[output]] * gap;
+            state[row] += sum;
+        }
     }
 
     /// <summary>The state after the outputs and taps have always had their present values: x̂[i] = x̂[i+1] − ā[i]·y + b̄[i]·w.</summary>

@@ -17,7 +17,9 @@ internal sealed class ExplicitMpc(ExplicitMpcDesign design) : IController
 
     public ControlResult Step(ControlRequest request, Span<double> inputs, SolveBudget budget = default)
     {
-        var inBox = Outcome.IsFinite(request) && design.Parameters.Read(request, design.OriginOf(request), _theta);
+        // The regions hold the solution of the unrestricted problem only.
+        var inBox = !request.IsRestricted && Outcome.IsFinite(request)
+            && design.Parameters.Read(request, design.OriginOf(request), _theta);
         var found = inBox ? design.Partition.Locate(_theta, _region) : -1;
         LookedUp = found >= 0;
         if (!LookedUp)

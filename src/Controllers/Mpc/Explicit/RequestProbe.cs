@@ -92,7 +92,7 @@ internal sealed class RequestProbe
         form.Hold(request.PastInputs[0], plan);
         _forecast.Run(request, new Origin(Values(Part.State), Values(Part.Drift), Values(Part.Bias)), plan, outputs);
         form.FillGradient(request, plan, outputs, _design.Matrices.Sensitivities, vectors.Gradient);
-        form.Limits.FillBounds(request.PastInputs[0], plan, outputs, vectors.Lower, vectors.Upper);
+        form.Limits.FillBounds(request, plan, outputs, vectors.Lower, vectors.Upper);
         return vectors;
     }
 

@@ -92,6 +92,19 @@ internal sealed class Formulation
         }
     }
 
+    /// <summary>Writes the plan that holds the free inputs, and takes the fixed ones to their values.</summary>
+    public void Hold(ControlRequest request, Span<double> plan)
+    {
+        Hold(request.PastInputs[0], plan);
+        for (var input = 0; input < request.InputBounds.Length; input++)
+        {
+            for (var block = 0; request.Fixes(input) && block < Blocks.Count; block++)
+            {
+                plan[block * Inputs + input] = request.FixedAfter(input, Process.Inputs[input], Blocks.MovesBy(block));
+            }
+        }
+    }
+
     /// <summary>changed = plan + part·scale·change.</summary>
     public void Apply(ReadOnlySpan<double> plan, ReadOnlySpan<double> change, double part, Span<double> changed)
     {
@@ -156,7 +169,7 @@ internal sealed class Formulation
             var reach = LevelsBy(t);
             for (var i = 0; i < Outputs; i++, row++)
             {
-                if (_track[i] > 0)
+                if (_track[i] > 0 && !request.Ignores(i))
                 {
                     Dense.AddScaled(_track[i] * (outputs[row] - setpoints[i]), sensitivities.Slice(row * levels, reach), gradient[..reach]);
                 }
@@ -169,13 +182,13 @@ internal sealed class Formulation
     /// <summary>The cost of a plan that leads to these outputs, with its slack.</summary>
     public double Cost(ControlRequest request, ReadOnlySpan<double> plan, ReadOnlySpan<double> outputs)
     {
-        var cost = InputCost(request.PastInputs[0], plan, []) + SlackCost(outputs);
+        var cost = InputCost(request.PastInputs[0], plan, []) + SlackCost(request, outputs);
         for (int t = 0, row = 0; t < Horizon; t++)
         {
             var setpoints = request.Setpoints[Math.Min(t + 1, Preview)];
             for (var i = 0; i < Outputs; i++, row++)
             {
-                var error = _track[i] > 0 ? outputs[row] - setpoints[i] : 0;
+                var error = _track[i] > 0 && !request.Ignores(i) ? outputs[row] - setpoints[i] : 0;
                 cost += _track[i] * error * error;
             }
         }
@@ -183,7 +196,8 @@ internal sealed class Formulation
         return cost;
     }
 
-    public double SlackCost(ReadOnlySpan<double> outputs) => _slackWeight * Math.Pow(Limits.Slack(outputs), 2);
+    public double SlackCost(ControlRequest request, ReadOnlySpan<double> outputs) =>
+        _slackWeight * Math.Pow(Limits.Slack(request, outputs), 2);
 
     /// <summary>The cost of moves and effort. Half of its gradient is added to <paramref name="gradient"/>, unless that is empty.</summary>
     private double InputCost(ReadOnlySpan<double> applied, ReadOnlySpan<double> plan, Span<double> gradient)

@@ -39,14 +39,23 @@ internal sealed class OffsetFilter(SampledModel model, double gain, OperatingPoi
             : new Origin(request.Estimate.State.Span, memory.Slice(_states, _states), memory[(2 * _states)..MemorySize]);
     }
 
-    public void Remember(ControlRequest request, ReadOnlySpan<double> previous, Span<double> memory)
+    public void Remember(ControlRequest request, ReadOnlySpan<double> previous, Span<double> memory) =>
+        Remember(request, request.Estimate.State.Span, request.Estimate.Outputs.Span, [], previous, memory);
+
+    /// <summary>Takes a state and outputs in place of the estimate's, and leaves the marked states' drift as it is.</summary>
+    public void Remember(
+        ControlRequest request,
+        ReadOnlySpan<double> state,
+        ReadOnlySpan<double> outputs,
+        ReadOnlySpan<bool> holdsDrift,
+        ReadOnlySpan<double> previous,
+        Span<double> memory)
     {
         if (MemorySize == 0)
         {
             return;
         }
 
-        var state = request.Estimate.State.Span;
         var drift = memory.Slice(_states, _states);
         var bias = memory[(2 * _states)..MemorySize];
         state.CopyTo(memory);
@@ -60,11 +69,11 @@ internal sealed class OffsetFilter(SampledModel model, double gain, OperatingPoi
             var error = state[i] - expected[i];
             var before = previous.IsEmpty ? error : previous[_states + i];
             var updated = before + gain * (error - before) - (revised[i] - expected[i]);
-            drift[i] = double.IsFinite(updated) ? updated : before;
+            var isHeld = !holdsDrift.IsEmpty && holdsDrift[i];
+            drift[i] = double.IsFinite(updated) && !isHeld ? updated : before;
         }
 
         model.Output(state, bias);
-        var outputs = request.Estimate.Outputs.Span;
         for (var i = 0; i < bias.Length; i++)
         {
             bias[i] = outputs[i] - bias[i];
@@ -75,6 +84,16 @@ internal sealed class OffsetFilter(SampledModel model, double gain, OperatingPoi
             memory.Clear();
             (previous.IsEmpty ? point.State.AsSpan() : previous).CopyTo(memory);
         }
+    }
+
+    /// <summary>The state and outputs that the previous memory leads to, with no help from the estimate.</summary>
+    public void Extrapolate(ControlRequest request, ReadOnlySpan<double> previous, Span<double> state, Span<double> outputs)
+    {
+        Span<double> revised = stackalloc double[_states];
+        Expect(request, previous[.._states], state, revised);
+        Dense.AddScaled(1, previous.Slice(_states, _states), state);
+        model.Output(state, outputs);
+        Dense.AddScaled(1, previous[(2 * _states)..MemorySize], outputs);
     }
 
     /// <summary>

@@ -18,10 +18,9 @@ internal static class Outcome
     /// <summary>Clips a move to its limits, which a solver meets only to within its tolerance.</summary>
     public static void KeepReachable(ProcessSetup process, ControlRequest request, Span<double> inputs)
     {
-        var applied = request.PastInputs[0];
-        for (var i = 0; i < applied.Length; i++)
+        for (var i = 0; i < process.Inputs.Count; i++)
         {
-            inputs[i] = process.Inputs[i].ReachableFrom(applied[i]).Clamp(inputs[i]);
+            inputs[i] = request.Reachable(i, process.Inputs[i]).Clamp(inputs[i]);
         }
     }
 }

@@ -18,6 +18,7 @@ internal sealed class PlanLimits
     private readonly int[] _levels;
     private readonly int[] _moves;
     private readonly SoftRow[] _soft;
+    private readonly bool _isClipped;
 
     /// <param name="process">The signals and their limits.</param>
     /// <param name="blocks">The plan's blocks.</param>
@@ -26,7 +27,8 @@ internal sealed class PlanLimits
     public PlanLimits(ProcessSetup process, MoveBlocks blocks, IReadOnlyList<int> deadTimes, int checkPoints)
     {
         (_inputs, _blocks) = ([.. process.Inputs], blocks);
-        var all = Enumerable.Range(0, checkPoints == 0 ? 0 : blocks.Count * _inputs.Length).ToArray();
+        _isClipped = checkPoints == 0;
+        var all = Enumerable.Range(0, _isClipped ? 0 : blocks.Count * _inputs.Length).ToArray();
         _levels = [.. all.Where(at => _inputs[at % _inputs.Length].HardLimits != Interval.All)];
         _moves = [.. all.Where(at => double.IsFinite(_inputs[at % _inputs.Length].MaxMove))];
         _soft =
@@ -40,9 +42,22 @@ internal sealed class PlanLimits
         ];
     }
 
+    private PlanLimits(PlanLimits other, int[] levels)
+    {
+        _inputs = other._inputs;
+        _blocks = other._blocks;
+        _levels = levels;
+        _moves = other._moves;
+        _soft = other._soft;
+    }
+
     public int Count => _levels.Length + _moves.Length + _soft.Length;
 
     public bool HasSlack => _soft.Length > 0;
+
+    /// <summary>These limits with a row for every level, since a request may bound an input that has no limits.</summary>
+    public PlanLimits WithEveryLevel() =>
+        _isClipped ? this : new PlanLimits(this, [.. Enumerable.Range(0, _blocks.Count * _inputs.Length)]);
 
     /// <summary>The bit of the output that a row limits, or 0 for a hard row.</summary>
     public ulong OutputBit(int row) => row < Count - _soft.Length ? 0 : _soft[row - (Count - _soft.Length)].Bit;
@@ -77,16 +92,21 @@ internal sealed class PlanLimits
         }
     }
 
-    /// <summary>Writes the rows' bounds, for changes to a plan that gives these outputs.</summary>
+    /// <summary>
+    /// Writes the rows' bounds, for changes to a plan that gives these outputs. The rows of an ignored output are left
+    /// open, and so are those of a fixed input, which nothing moves.
+    /// </summary>
     public void FillBounds(
-        ReadOnlySpan<double> applied, ReadOnlySpan<double> plan, ReadOnlySpan<double> outputs, Span<double> lower, Span<double> upper)
+        ControlRequest request, ReadOnlySpan<double> plan, ReadOnlySpan<double> outputs, Span<double> lower, Span<double> upper)
     {
+        var applied = request.PastInputs[0];
         var row = 0;
         foreach (var at in _levels)
         {
             var (block, input) = Math.DivRem(at, _inputs.Length);
             var signal = _inputs[input];
-            var (limits, scale) = (signal.HardLimits, signal.Scale);
+            var limits = request.Fixes(input) ? Interval.All : request.LimitsOf(input, signal);
+            var scale = signal.Scale;
 
             // An input that is found outside its limits is asked only to return as fast as it may.
             var travel = signal.MaxMove * _blocks.MovesBy(block);
@@ -98,7 +118,8 @@ internal sealed class PlanLimits
         {
             var (block, input) = Math.DivRem(at, _inputs.Length);
             var signal = _inputs[input];
-            var (most, planned) = (signal.MaxMove * _blocks.MovesIn(block), plan[at] - (block == 0 ? applied[input] : plan[at - _inputs.Length]));
+            var most = request.Fixes(input) ? double.PositiveInfinity : signal.MaxMove * _blocks.MovesIn(block);
+            var planned = plan[at] - (block == 0 ? applied[input] : plan[at - _inputs.Length]);
             lower[row] = (-most - planned) / signal.Scale;
             upper[row++] = (most - planned) / signal.Scale;
         }
@@ -106,35 +127,37 @@ internal sealed class PlanLimits
         foreach (var soft in _soft)
         {
             lower[row] = double.NegativeInfinity;
-            upper[row++] = -soft.Excess(outputs);
+            upper[row++] = request.Ignores(soft.Output) ? double.PositiveInfinity : -soft.Excess(outputs);
         }
     }
 
     /// <summary>Moves each level in turn to the nearest value that meets the hard limits.</summary>
-    public void MakeFeasible(ReadOnlySpan<double> applied, Span<double> plan)
+    public void MakeFeasible(ControlRequest request, Span<double> plan)
     {
+        var applied = request.PastInputs[0];
         for (var at = 0; at < plan.Length; at++)
         {
             var (block, input) = Math.DivRem(at, _inputs.Length);
             var (before, most) = (block == 0 ? applied[input] : plan[at - _inputs.Length], _inputs[input].MaxMove * _blocks.MovesIn(block));
-            plan[at] = Math.Clamp(_inputs[input].HardLimits.Clamp(plan[at]), before - most, before + most);
+            plan[at] = Math.Clamp(request.LimitsOf(input, _inputs[input]).Clamp(plan[at]), before - most, before + most);
         }
     }
 
     /// <summary>The least slack with which these outputs meet their limits.</summary>
-    public double Slack(ReadOnlySpan<double> outputs)
+    public double Slack(ControlRequest request, ReadOnlySpan<double> outputs)
     {
         var slack = 0.0;
         foreach (var soft in _soft)
         {
-            slack = Math.Max(slack, soft.Excess(outputs));
+            slack = request.Ignores(soft.Output) ? slack : Math.Max(slack, soft.Excess(outputs));
         }
 
         return slack;
     }
 
     /// <summary>A bit for each output that is outside its limits, after a change to the levels if one is given.</summary>
-    public ulong Relaxed(ReadOnlySpan<double> outputs, ReadOnlySpan<double> sensitivities = default, ReadOnlySpan<double> change = default)
+    public ulong Relaxed(
+        ControlRequest request, ReadOnlySpan<double> outputs, ReadOnlySpan<double> sensitivities = default, ReadOnlySpan<double> change = default)
     {
         ulong relaxed = 0;
         foreach (var soft in _soft)
@@ -143,7 +166,7 @@ internal sealed class PlanLimits
             relaxed |= soft.Excess(outputs) + soft.Gain * shift > NegligibleExcess ? soft.Bit : 0;
         }
 
-        return relaxed;
+        return relaxed & ~request.IgnoredOutputs;
     }
 
     /// <summary>Every sample from first up to end, or as many as allowed, closer together at the start.</summary>

@@ -15,6 +15,9 @@ internal sealed class Planner
     private readonly double[] _upper;
     private readonly double[] _change;
 
+    /// <summary>Built at the first restricted request, which most loops never see.</summary>
+    private RestrictedProgram? _restricted;
+
     public Planner(Condensed matrices, IQpSolver solver)
     {
         (_matrices, _form, _solver) = (matrices, matrices.Form, solver);
@@ -41,29 +44,38 @@ internal sealed class Planner
     /// <summary>The last solution: each level's change over its scale.</summary>
     public ReadOnlySpan<double> Change => _change.AsSpan(0, _form.Levels);
 
-    /// <summary>Brings the solver up to date with new sensitivities.</summary>
-    public void Factorise()
+    /// <summary>Brings the solver that this request needs up to date with new sensitivities.</summary>
+    public void Factorise(ControlRequest request)
     {
+        if (request.IsRestricted)
+        {
+            _restricted?.Invalidate();
+            return;
+        }
+
         _matrices.Refill();
         _solver.SetMatrices(_matrices.Hessian, _matrices.Rows);
     }
 
-    public void Reset() => _solver.Reset();
+    public void Reset()
+    {
+        _solver.Reset();
+        _restricted?.Reset();
+    }
 
     public ControlResult Solve(ControlRequest request, SolveBudget budget)
     {
         _form.FillGradient(request, Plan, Outputs, _matrices.Sensitivities, _gradient);
-        _form.Limits.FillBounds(request.PastInputs[0], Plan, Outputs, _lower, _upper);
         if (!Dense.AllFinite(_gradient))
         {
             return Outcome.NotFinite;
         }
 
-        var (status, iterations) = _solver.Solve(_gradient, _lower, _upper, _change, budget);
+        var (status, iterations) = SolveProgram(request, budget);
         return status switch
         {
             QpStatus.Optimal when Dense.AllFinite(_change) =>
-                new(ControlStatus.Solved, iterations, _form.Limits.Relaxed(Outputs, _matrices.Sensitivities, Change)),
+                new(ControlStatus.Solved, iterations, _form.Limits.Relaxed(request, Outputs, _matrices.Sensitivities, Change)),
             QpStatus.Infeasible => new(ControlStatus.Infeasible, iterations, Detail: "No plan meets the inputs' limits."),
             QpStatus.OutOfBudget => Outcome.OutOfBudget with { Iterations = iterations },
             QpStatus.Stalled => new(ControlStatus.Failed, iterations, Detail: "The solver stopped making progress."),
@@ -85,15 +97,16 @@ internal sealed class Planner
     }
 
     /// <summary>By how much the last solution lowers the cost, if the outputs are linear in the plan.</summary>
-    public double ExpectedGain()
+    public double ExpectedGain(ControlRequest request)
     {
+        var hessian = request.IsRestricted ? _restricted!.Hessian : _matrices.Hessian;
         var (n, twice) = (_change.Length, 0.0);
         for (var i = 0; i < n; i++)
         {
-            twice += _change[i] * (2 * _gradient[i] + Dense.Dot(_matrices.Hessian.AsSpan(i * n, n), _change));
+            twice += _change[i] * (2 * _gradient[i] + Dense.Dot(hessian.Slice(i * n, n), _change));
         }
 
-        return _form.SlackCost(Outputs) - twice;
+        return _form.SlackCost(request, Outputs) - twice;
     }
 
     /// <summary>The outputs under the changed plan.</summary>
@@ -101,5 +114,17 @@ internal sealed class Planner
     {
         var levels = _form.Levels;
         return new([.. Outputs.Select((y, row) => y + Dense.Dot(_matrices.Sensitivities.AsSpan(row * levels, levels), Change))], _form.Outputs);
+    }
+
+    private QpResult SolveProgram(ControlRequest request, SolveBudget budget)
+    {
+        if (request.IsRestricted)
+        {
+            _restricted ??= new RestrictedProgram(_form);
+            return _restricted.Solve(request, Plan, Outputs, _matrices.Sensitivities, _gradient, _change, budget);
+        }
+
+        _form.Limits.FillBounds(request, Plan, Outputs, _lower, _upper);
+        return _solver.Solve(_gradient, _lower, _upper, _change, budget);
     }
 }

@@ -6,10 +6,12 @@ using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Loops;
 using ControlMesh.Actors.Recording;
 using ControlMesh.Actors.Simulation;
+using ControlMesh.Actors.Solving;
 using ControlMesh.Actors.Time;
 using ControlMesh.MeshFile;
 using ControlMesh.Supervision;
 using ControlMesh.Supervision.Rungs;
+using Condensed = ControlMesh.Controllers.Mpc.Planning.Condensed;
 
 namespace ControlMesh.Mesh.Tests.Actors.Cluster;
 
@@ -73,9 +75,31 @@ public sealed class RemoteRungTests
         Assert.All(Run("place: cluster"),
             record => Assert.Equal((Outcome.Unavailable, TimeSpan.Zero), (record.Rungs![0].Answer.Outcome, record.Latency)));
 
+    [Theory]
+    [InlineData(true, (byte)Outcome.Valid)]
+    [InlineData(false, (byte)Outcome.Failed)]
+    public void An_answer_to_a_restricted_request_counts_only_if_the_node_saw_the_restriction(bool saw, byte outcome)
+    {
+        var replies = new Replies();
+        Run("place: cluster", [sample => sample < 100 ? (1, Move(3)) : null], (rung, lane) =>
+        {
+            var request = Condensed.AtRest(rung.Loop.Design.Process.Point) with { Sample = 100, IgnoredOutputs = 1 };
+            rung.Actor.Tell(new ProposeMove(0, 0, request, lane.Now + TimeSpan.FromMilliseconds(60), replies));
+            rung.Actor.Tell(new RemoteAnswer(rung.Hosts[0].Host, 100, Move(3) with { Node = "old" }, saw));
+            lane.RunUntil(lane.Now + TimeSpan.FromMilliseconds(10));
+            Assert.Equal(saw, rung.Hosts[0].IsProven);
+        });
+
+        var answer = Assert.Single(replies).Answer;
+        Assert.Equal((Outcome)outcome, answer.Outcome);
+        Assert.Equal(saw, answer.Detail?.StartsWith("Node old runs a version", StringComparison.Ordinal) is not true);
+    }
+
     private static RungAnswer Move(double volts) => new(Outcome.Valid, [volts]);
 
-    private static RecordList Run(string place, params Script[] nodes)
+    private static RecordList Run(string place, params Script[] nodes) => Run(place, nodes, (_, _) => { });
+
+    private static RecordList Run(string place, Script[] nodes, Action<PlacedRung, VirtualLane> afterwards)
     {
         var loop = MeshReader.Parse($$"""
             version: 1
@@ -106,6 +130,12 @@ public sealed class RemoteRungTests
         context.Clock.Start(TimeSpan.Zero, TimeSpan.FromSeconds(1));
         lane.RunUntil(TimeSpan.FromSeconds(1));
         Assert.Equal(10, records.Count);
+        afterwards(rung, lane);
         return records;
+    }
+
+    private sealed class Replies : List<MoveProposed>, ICanTell
+    {
+        public void Tell(object message, IActorRef sender) => Add((MoveProposed)message);
     }
 }

@@ -33,6 +33,8 @@ public sealed class WireTests
             PastDisturbances = new Series([8, 9], 1),
             ServedLast = true,
             Memory = new[] { Math.PI },
+            InputBounds = new[] { Interval.All, new Interval(0.1, 0.1) },
+            IgnoredOutputs = (1UL << 63) + 1,
         };
         var sent = new ProposeMove(5, 1, request, TimeSpan.FromSeconds(100.06), ActorRefs.Nobody)
         {
@@ -53,6 +55,18 @@ public sealed class WireTests
     }
 
     [Fact]
+    public void A_question_from_version_1_is_unrestricted_and_goes_back_without_new_fields()
+    {
+        var empty = new Table();
+        var old = new Question { Seat = 5, Setpoints = empty, Disturbances = empty, PastInputs = empty, PastDisturbances = empty };
+
+        var ask = old.FromWire(0, TimeSpan.Zero, ActorRefs.Nobody);
+
+        Assert.False(ask.Request.IsRestricted);
+        Assert.Equal(old.ToByteArray(), ask.ToWire(seat: 5, TimeSpan.Zero).ToByteArray());
+    }
+
+    [Fact]
     public void An_answer_crosses_whole()
     {
         var sent = new RungAnswer(Outcome.Valid, [0.1, double.NaN], "détail")
@@ -65,7 +79,8 @@ public sealed class WireTests
             Node = "node",
             Prediction = new Series([1, 2, 3, 4], 2),
         };
-        static RungAnswer Cross(RungAnswer answer) => Answer.Parser.ParseFrom(answer.ToWire(1, 2).ToByteArray()).FromWire("node");
+        static RungAnswer Cross(RungAnswer answer) =>
+            Answer.Parser.ParseFrom(answer.ToWire(1, 2, isRestricted: false).ToByteArray()).FromWire("node");
 
         var received = Cross(sent);
 
@@ -73,10 +88,11 @@ public sealed class WireTests
         Assert.Equal([3, 4], received.Prediction!.Value[1].ToArray());
         Assert.Equal(sent, received with { Inputs = sent.Inputs, Prediction = sent.Prediction });
         Assert.Equal(RungAnswer.Late with { Node = "node" }, Cross(RungAnswer.Late));
+        Assert.True(Answer.Parser.ParseFrom(sent.ToWire(1, 2, isRestricted: true).ToByteArray()).IsRestricted);
     }
 
     [Theory]
-    [InlineData(typeof(ControlRequest), 9)]
+    [InlineData(typeof(ControlRequest), 11)]
     [InlineData(typeof(ProposeMove), 9)]
     [InlineData(typeof(ControllerFault), 2)]
     [InlineData(typeof(RungAnswer), 10)]
@@ -130,6 +146,8 @@ public sealed class WireTests
     {
         request.Sample,
         request.ServedLast,
+        request.IgnoredOutputs,
+        Bounds = request.InputBounds.ToArray().Select(bounds => $"{bounds.Low:R} {bounds.High:R}"),
         Vectors = new[] { request.Estimate.State, request.Estimate.Outputs, request.Estimate.Disturbances, request.Readings,
             request.Memory }
             .Select(vector => vector.ToArray().Select(BitConverter.DoubleToInt64Bits)),
