@@ -19,13 +19,19 @@ internal static class ControllerCatalog
             ["lqcpc"] = LqReader.ReadLqcpc,
         };
 
+    private static readonly KeyBlock Keys = new();
+    public static readonly Key TypeKey = Keys.Required("type", "The kind of controller.", Shape.Words(Types.Keys));
+
+    /// <summary>The keys of every type of controller.</summary>
+    public static KeyBlock[] Blocks => [Keys, MpcCatalog.Keys, PidReader.Keys, LqReader.Keys];
+
     /// <summary>Designs the controller that a rung's <c>type</c> names, from the rung's other keys.</summary>
     public static ControllerDesign Read(
         Setting rung,
         ProcessSetup process,
         IDictionary<string, Func<Setting, ProcessSetup, ControllerDesign>>? ownTypes = null)
     {
-        var read = rung.Required("type", "linear-mpc").ChooseType(Types, ownTypes);
+        var read = rung.Required(TypeKey, "linear-mpc").ChooseType(Types, ownTypes);
         return rung.Locate(() => read(rung, process));
     }
 }

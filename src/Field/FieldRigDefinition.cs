@@ -6,6 +6,14 @@ namespace ControlMesh.Field;
 /// <summary>A real rig that is a set of points. A driver says how its points are written in a mesh file, and opens the link to them.</summary>
 internal abstract class FieldRigDefinition : RigDefinition
 {
+    public static readonly KeyBlock SharedKeys = new();
+
+    private static readonly Key<bool> AllowFaultsKey =
+        SharedKeys.Flag("allow-faults", "Whether faults may be injected into a real rig.");
+
+    private static readonly Key<TimeSpan> TimeoutKey =
+        SharedKeys.Add("timeout", "How long the peer may be silent.", Shape.Duration, ReadTimeout);
+
     private static readonly TimeSpan DefaultTimeout = TimeSpan.FromSeconds(1);
 
     private readonly List<string> _warnings = [];
@@ -14,10 +22,8 @@ internal abstract class FieldRigDefinition : RigDefinition
     protected FieldRigDefinition(Setting plant, ProcessSetup process, PointSyntax syntax)
     {
         _process = process;
-        AllowsFaults = plant["allow-faults"]?.Flag() ?? false;
-        Timeout = plant["timeout"] is not { } timeout ? DefaultTimeout
-            : timeout.Duration() is { TotalSeconds: >= 0.01 and <= 600 } given ? given
-            : throw timeout.Error($"{timeout.Text()} is out of range.", "Give a time from 10ms to 10min.");
+        AllowsFaults = plant.Get(AllowFaultsKey) ?? false;
+        Timeout = plant.Get(TimeoutKey) ?? DefaultTimeout;
         Points = new PointMapReader(syntax, _warnings).Read(plant, process);
     }
 
@@ -47,4 +53,8 @@ internal abstract class FieldRigDefinition : RigDefinition
     protected abstract IPointLink Connect(bool observeOnly);
 
     protected void Warn(string text) => _warnings.Add(text);
+
+    private static TimeSpan ReadTimeout(Setting timeout) => timeout.Duration() is { TotalSeconds: >= 0.01 and <= 600 } given
+        ? given
+        : throw timeout.Error($"{timeout.Text()} is out of range.", "Give a time from 10ms to 10min.");
 }

@@ -8,6 +8,9 @@ namespace ControlMesh.Field;
 /// <summary>A host and port, spelt so that two ways of writing one address compare equal. Names are not looked up.</summary>
 internal readonly record struct NetworkAddress(string Host, int Port)
 {
+    public static readonly KeyBlock Keys = new();
+    private static readonly Key AddressKey = Keys.Add("address", "HOST:PORT of the device or broker.", Shape.Text);
+
     public bool IsLoopback => Host == "localhost" || (IPAddress.TryParse(Host, out var ip) && IPAddress.IsLoopback(ip));
 
     /// <summary>The same for every spelling of this machine's own address.</summary>
@@ -51,7 +54,7 @@ internal readonly record struct NetworkAddress(string Host, int Port)
     /// <summary>A plant block's address.</summary>
     public static NetworkAddress Read(Setting plant, int defaultPort)
     {
-        var address = plant.Required("address", $"192.168.0.10:{defaultPort}");
+        var address = plant.Required(AddressKey, $"192.168.0.10:{defaultPort}");
         return address.Locate(() => Parse(address.Text(), defaultPort));
     }
 

@@ -6,9 +6,29 @@ namespace ControlMesh.Field;
 /// <summary>Reads the keys that every driver shares: points with their scaling and read-back, permit and heartbeat.</summary>
 internal sealed class PointMapReader(PointSyntax syntax, List<string> warnings)
 {
+    public static readonly KeyBlock PlantKeys = new();
+
+    private static readonly Key PointsKey =
+        PlantKeys.Add("points", "Where each signal is.", Shape.ByName(RigCatalog.PointShape));
+
+    private static readonly Key HeartbeatKey =
+        PlantKeys.Add("heartbeat", "A point that counts successful writes.", RigCatalog.PointShape);
+
+    private static readonly Key PermitKey =
+        PlantKeys.Add("permit", "A point by which the device allows writes.", RigCatalog.PointShape);
+
+    public static readonly KeyBlock PointKeys = new();
+    private static readonly Key GainKey = PointKeys.Add("gain", "value = raw · gain + offset", Shape.Number());
+    private static readonly Key<double> OffsetKey = PointKeys.Number("offset", "value = raw · gain + offset");
+
+    private static readonly Key ReadBackKey = PointKeys.Add(
+        "read-back",
+        "A point that shows the actuator's present value.",
+        Shape.Either(Shape.Flag, RigCatalog.PointShape));
+
     public PointMap Read(Setting plant, ProcessSetup process)
     {
-        var points = plant.Required("points", $"{{{process.Outputs[0].Name}: {syntax.Example}}}");
+        var points = plant.Required(PointsKey, $"{{{process.Outputs[0].Name}: {syntax.Example}}}");
         Signal[] signals = [.. process.Outputs, .. process.Disturbances, .. process.Inputs];
         var entries = points.Entries.ToDictionary(entry => signals[entry.KeyIn(signals)].Name);
 
@@ -31,8 +51,8 @@ internal sealed class PointMapReader(PointSyntax syntax, List<string> warnings)
             disturbances,
             inputs,
             [.. inputs.Select(input => ReadBack(entries[input.Name], input))],
-            plant["permit"] is { } permit ? Plain(permit, "permit", written: false) : null,
-            plant["heartbeat"] is { } heartbeat ? Plain(heartbeat, "heartbeat", written: true) : null);
+            plant[PermitKey] is { } permit ? Plain(permit, "permit", written: false) : null,
+            plant[HeartbeatKey] is { } heartbeat ? Plain(heartbeat, "heartbeat", written: true) : null);
     }
 
     private FieldPoint Plain(Setting setting, string name, bool written) => syntax.Read(setting, written) with { Name = name, Source = setting };
@@ -45,10 +65,10 @@ internal sealed class PointMapReader(PointSyntax syntax, List<string> warnings)
             return point;
         }
 
-        var gain = setting["gain"];
+        var gain = setting[GainKey];
         return gain is not null && !double.IsNormal(gain.Number())
             ? throw gain.Error("The gain is zero.", "Give the value of one raw count, such as 0.001.")
-            : point with { Gain = gain?.Number() ?? 1, Offset = setting["offset"]?.Number() ?? 0 };
+            : point with { Gain = gain?.Number() ?? 1, Offset = setting.Get(OffsetKey) ?? 0 };
     }
 
     private FieldPoint Actuator(Setting setting, Signal input)
@@ -86,7 +106,7 @@ internal sealed class PointMapReader(PointSyntax syntax, List<string> warnings)
 
     private FieldPoint? ReadBack(Setting setting, FieldPoint input)
     {
-        var readBack = setting.IsMap ? setting["read-back"] : null;
+        var readBack = setting.IsMap ? setting[ReadBackKey] : null;
         if (readBack is not null
             && (readBack.IsMap || readBack.Text().ToLowerInvariant() is not ("true" or "yes" or "on" or "false" or "no" or "off")))
         {

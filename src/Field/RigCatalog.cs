@@ -15,4 +15,19 @@ internal static class RigCatalog
             ["modbus"] = (plant, process) => new ModbusRigDefinition(plant, process),
             ["mqtt"] = (plant, process) => new MqttRigDefinition(plant, process),
         };
+
+    /// <summary>The keys that the drivers read from a plant block.</summary>
+    public static KeyBlock[] Blocks =>
+    [
+        NetworkAddress.Keys,
+        PointMapReader.PlantKeys,
+        FieldRigDefinition.SharedKeys,
+        ModbusRigDefinition.Keys,
+        MqttRigDefinition.Keys,
+        MqttSecurity.Keys,
+    ];
+
+    /// <summary>A point of any driver: an MQTT topic alone, or a map.</summary>
+    public static Shape PointShape => Shape.Named(
+        "point", () => Shape.Either(Shape.Text, Shape.Map(ModbusPoint.Keys, MqttPoint.Keys, PointMapReader.PointKeys)));
 }

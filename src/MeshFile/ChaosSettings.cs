@@ -7,6 +7,16 @@ namespace ControlMesh.MeshFile;
 /// <summary>What campaigns over a mesh draw and check: the file's 'chaos'.</summary>
 internal sealed record ChaosSettings
 {
+    public static readonly KeyBlock Keys = new();
+
+    private static readonly Key FaultsKey =
+        Keys.Add("faults", "Types or families of fault.", Shape.OneOrList(Shape.Text));
+
+    private static readonly Key<TimeSpan> WithinKey = Keys.PositiveDuration("within", "Faults begin within this time.");
+
+    private static readonly Key<bool> BoundsKey =
+        Keys.Flag("bounds", "Whether the 'within' entries of 'expect' are checked.");
+
     /// <summary>The types of fault that are drawn.</summary>
     public IReadOnlyList<string> Types { get; init; } = [.. FaultCatalog.Types.Keys];
 
@@ -18,11 +28,14 @@ internal sealed record ChaosSettings
 
     public static ChaosSettings Read(Setting? chaos)
     {
-        var settings = new ChaosSettings { Within = chaos?["within"]?.PositiveDuration(), ChecksBounds = chaos?["bounds"]?.Flag() ?? true };
-        return chaos?["faults"] is not { } faults ? settings : settings with
+        var settings = new ChaosSettings { Within = chaos.Get(WithinKey), ChecksBounds = chaos.Get(BoundsKey) ?? true };
+        if (chaos?[FaultsKey] is not { } faults)
         {
-            Types = faults.Locate(() => Select(faults.IsList ? faults.Items.Select(item => item.Text()) : [faults.Text()])),
-        };
+            return settings;
+        }
+
+        var names = faults.IsList ? faults.Items : [faults];
+        return settings with { Types = faults.Locate(() => Select(names.Select(name => name.Text()))) };
     }
 
     /// <summary>The types with these names, or in these families: 'sensor' is every type that starts with 'sensor-'.</summary>
@@ -31,7 +44,8 @@ internal sealed record ChaosSettings
     {
         static bool Matches(string type, string name) => type == name || type.StartsWith($"{name}-", StringComparison.Ordinal);
 
-        var (known, wanted) = (FaultCatalog.Types.Keys, names.ToList());
+        var known = FaultCatalog.Types.Keys;
+        var wanted = names.ToList();
         if (wanted.Find(name => !known.Any(type => Matches(type, name))) is { } unknown)
         {
             throw new SetupException($"Unknown type of fault {Suggestion.Quote(unknown)}.", Suggestion.For(unknown, known));

@@ -20,33 +20,67 @@ internal sealed class ExpectationReader(Setting entry, LoopDefinition loop)
     /// <summary>An output has settled inside this share of its scale, unless a band is given.</summary>
     private const double DefaultBand = 0.02;
 
-    private static readonly (string Key, Func<ExpectationReader, Setting, Expectation> Read)[] Demands =
+    public static readonly KeyBlock Keys = new();
+    private static readonly Key NameKey = Keys.Add("name", "Shown in results.", Shape.Text);
+    private static readonly Key SignalKey = Keys.Add("signal", "The signal.", Shape.Text);
+    private static readonly Key AtKey = Keys.Add("at", "One sample.", Shape.Duration);
+    private static readonly Key FromKey = Keys.Add("from", "The start of the check.", Shape.Duration);
+    private static readonly Key ToKey = Keys.Add("to", "Its end.", Shape.Duration);
+
+    private static readonly Key<double> BandKey =
+        Keys.Positive("band", "Half the width of the band that an output settles in.");
+
+    private static readonly Key WithinKey = Keys.Add("within", "The signal stays inside.", Shape.Interval);
+
+    private static readonly Key SettlesWithinKey =
+        Keys.Add("settles-within", "The output is inside its band after this long.", Shape.Duration);
+
+    private static readonly Key IaeBelowKey =
+        Keys.Add("iae-below", "The most integrated absolute error.", Shape.Positive);
+
+    private static readonly Key ControllerKey = Keys.Add("controller", "The rung that serves.", Shape.Text);
+    private static readonly Key ModeKey = Keys.Add("mode", "The actual mode.", Shape.Words(ModeWords));
+
+    private static readonly Key FallsBackWithinKey =
+        Keys.Add("falls-back-within", "A lower rung serves within this long.", Shape.Duration);
+
+    private static readonly Key RecoversWithinKey =
+        Keys.Add("recovers-within", "The best rung is back within this long.", Shape.Duration);
+
+    private static readonly Key SwitchesKey = Keys.Add(
+        "switches", "How many switches: exactly, or [fewest, most].", Shape.OneOrList(Shape.Count(0, int.MaxValue)));
+
+    private static readonly Key PromisesKey = Keys.Add("promises", "The promises hold.", Shape.Flag);
+
+    private static readonly (Key Key, Func<ExpectationReader, Setting, Expectation> Read)[] Demands =
     [
-        ("within", (reader, value) => reader.Bound(value)),
-        ("settles-within", (reader, value) => reader.Settling(value)),
-        ("iae-below", (reader, value) => reader.Iae(value)),
-        ("controller", (reader, value) => reader.ControlSource(value)),
-        ("mode", (reader, value) => reader.ActualMode(value)),
-        ("falls-back-within", (reader, value) => reader.Handover(value, recovers: false)),
-        ("recovers-within", (reader, value) => reader.Handover(value, recovers: true)),
-        ("switches", (reader, value) => reader.Switches(value)),
-        ("promises", (reader, value) => reader.Promises(value)),
+        (WithinKey, (reader, value) => reader.Bound(value)),
+        (SettlesWithinKey, (reader, value) => reader.Settling(value)),
+        (IaeBelowKey, (reader, value) => reader.Iae(value)),
+        (ControllerKey, (reader, value) => reader.ControlSource(value)),
+        (ModeKey, (reader, value) => reader.ActualMode(value)),
+        (FallsBackWithinKey, (reader, value) => reader.Handover(value, recovers: false)),
+        (RecoversWithinKey, (reader, value) => reader.Handover(value, recovers: true)),
+        (SwitchesKey, (reader, value) => reader.Switches(value)),
+        (PromisesKey, (reader, value) => reader.Promises(value)),
     ];
 
     private readonly LoopDesign _design = loop.Design;
+
+    private static IEnumerable<string> ModeWords => Enum.GetValues<Mode>().Select(mode => mode.Word());
 
     public static List<Expectation> Read(Setting? list, IReadOnlyList<LoopDefinition> loops)
     {
         var expectations = new List<Expectation>();
         foreach (var entry in list?.Items ?? [])
         {
-            var name = entry["name"]?.Text();
+            var name = entry[NameKey]?.Text();
             var demands = Demands.Where(demand => entry[demand.Key] is not null).ToList();
             if (demands.Count == 0)
             {
-                _ = (entry["loop"], entry["signal"], entry["band"], entry["at"], entry["from"], entry["to"]);
+                entry.Allow(LoopNames.LoopKey, SignalKey, BandKey, AtKey, FromKey, ToKey);
                 entry.RefuseUnknownKeys(deep: false);
-                throw entry.Error("This entry expects nothing.", $"Add one of {string.Join(", ", Demands.Select(demand => demand.Key))}.");
+                throw entry.Error("This entry expects nothing.", $"Add one of {string.Join(", ", Demands.Select(demand => demand.Key.Name))}.");
             }
 
             foreach (var reader in LoopNames.Select(entry, loops).Select(loop => new ExpectationReader(entry, loop)))
@@ -68,7 +102,7 @@ internal sealed class ExpectationReader(Setting entry, LoopDefinition loop)
     {
         var process = _design.Process;
         Signal[] signals = [.. process.Outputs, .. process.Disturbances, .. process.Inputs];
-        var index = entry.Required("signal", signals[0].Name).SignalIn(signals);
+        var index = entry.Required(SignalKey, signals[0].Name).SignalIn(signals);
         var disturbance = index - process.Outputs.Count;
         var input = disturbance - process.Disturbances.Count;
         Func<SampleRecord, double?> valueOf = disturbance < 0 ? record => OutputIn(record, index)
@@ -86,10 +120,10 @@ internal sealed class ExpectationReader(Setting entry, LoopDefinition loop)
     private Expectation Settling(Setting time)
     {
         var (output, errorOf) = ControlledOutput();
-        var (start, band) = (Start(), entry["band"]?.Positive() ?? DefaultBand * output.Scale);
+        var (start, band) = (Start(), entry.Get(BandKey) ?? DefaultBand * output.Scale);
         var first = _design.SampleAt(start + time.Duration());
         var next = _design.Schedule.FirstOrDefault(change => _design.SampleAt(change.At) > _design.SampleAt(start));
-        var end = entry["to"] is { } to ? _design.SampleAt(to.Duration()) : next is null ? (long?)null : _design.SampleAt(next.At);
+        var end = entry[ToKey] is { } to ? _design.SampleAt(to.Duration()) : next is null ? (long?)null : _design.SampleAt(next.At);
         if (end <= first)
         {
             throw time.Error(
@@ -97,7 +131,7 @@ internal sealed class ExpectationReader(Setting entry, LoopDefinition loop)
                 "Give a shorter time, or a later 'to'.");
         }
 
-        var preview = entry["to"] is null ? _design.Rungs.Max(rung => rung.Design.Preview) : 0;
+        var preview = entry[ToKey] is null ? _design.Rungs.Max(rung => rung.Design.Preview) : 0;
         var span = new SampleSpan(first, end is { } last ? Math.Max(first + 1, last - preview) : null);
         return new Expectation(
             loop.Name,
@@ -115,7 +149,7 @@ internal sealed class ExpectationReader(Setting entry, LoopDefinition loop)
     private Expectation ControlSource(Setting name) =>
         State(name, _design.Rungs.Select(rung => rung.Name).Concat(ControlSources.All), record => record.ControlSource);
 
-    private Expectation ActualMode(Setting name) => State(name, Enum.GetValues<Mode>().Select(mode => mode.Word()), record => record.Mode.Word());
+    private Expectation ActualMode(Setting name) => State(name, ModeWords, record => record.Mode.Word());
 
     private Expectation State(Setting name, IEnumerable<string> words, Func<SampleRecord, string> stateOf)
     {
@@ -153,7 +187,9 @@ internal sealed class ExpectationReader(Setting entry, LoopDefinition loop)
     /// <summary>'at' is the sample whose period holds that time; 'from' and 'to' are the samples with from ≤ t &lt; to.</summary>
     private SampleSpan Span()
     {
-        var (at, from, to) = (entry["at"], entry["from"], entry["to"]);
+        var at = entry[AtKey];
+        var from = entry[FromKey];
+        var to = entry[ToKey];
         if (at is not null)
         {
             return (from ?? to) is { } other
@@ -165,14 +201,14 @@ internal sealed class ExpectationReader(Setting entry, LoopDefinition loop)
         return span.End <= span.First ? throw to!.Error("No sample lies between 'from' and 'to'.", "Give a later 'to'.") : span;
     }
 
-    private TimeSpan Start(bool required = false) => (required ? entry.Required("from", "60s") : entry["from"])?.Duration() ?? TimeSpan.Zero;
+    private TimeSpan Start(bool required = false) => (required ? entry.Required(FromKey, "60s") : entry[FromKey])?.Duration() ?? TimeSpan.Zero;
 
     private long SampleOver(TimeSpan time) => time.Ticks / _design.Period.Ticks;
 
     private (Signal Output, Func<SampleRecord, double?> ErrorOf) ControlledOutput()
     {
         var outputs = _design.Process.Outputs;
-        var named = entry.Required("signal", outputs[0].Name);
+        var named = entry.Required(SignalKey, outputs[0].Name);
         var index = named.SignalIn(outputs);
         return outputs[index].Controlled
             ? (outputs[index], record => Known(record.Setpoints[0, index]) - OutputIn(record, index))

@@ -15,7 +15,30 @@ internal sealed class LadderReader(ProcessSetup process, MeshOptions options, Li
 {
     public const int MaxRungs = 16;
 
+    private static readonly KeyBlock Keys = new();
+    private static readonly Key NameKey = Keys.Add("name", "By default, its type.", Shape.Text);
+    private static readonly Key EstimatorKey = Keys.Add("estimator", "Its own estimator.", EstimatorCatalog.Shape);
+
+    private static readonly Key WhenKey =
+        Keys.Add("when", "Ranges outside which it stands aside.", Shape.ByName(Shape.Interval));
+
+    private static readonly Key MismatchKey = Keys.Add(
+        "mismatch",
+        "The score that demotes its model, or off.",
+        Shape.Either(Shape.Positive, Shape.Words("off", "false")));
+
+    private static readonly Key<Placement> PlaceKey = Keys.Choice(
+        "place",
+        "Where it runs.",
+        ("auto", Placement.Auto),
+        ("local", Placement.Local),
+        ("cluster", Placement.Cluster));
+
+    private static readonly Key<bool> StandbyKey = Keys.Flag("standby", "Whether it is asked on two nodes.");
+
     private readonly List<RungDefinition> _rungs = [];
+
+    public static Shape RungShape => Shape.Named("rung", () => Shape.Map([Keys, .. ControllerCatalog.Blocks]));
 
     /// <summary>Designs a loop's estimators, its own first, and its rungs.</summary>
     public static (IReadOnlyList<EstimatorDesign> Estimators, IReadOnlyList<RungDefinition> Rungs) Read(
@@ -29,7 +52,7 @@ internal sealed class LadderReader(ProcessSetup process, MeshOptions options, Li
 
     private List<RungDefinition> ReadRungs(Setting? controllers, Setting loop)
     {
-        var entries = (controllers ?? loop.Required("controllers", "[{type: linear-mpc}]")).Items;
+        var entries = (controllers ?? loop.Required(LoopReader.ControllersKey, "[{type: linear-mpc}]")).Items;
         if (entries.Count is 0 or > MaxRungs)
         {
             throw controllers!.Error($"There are {entries.Count} controllers.", $"Give from 1 to {MaxRungs}, best first, as in [{{type: linear-mpc}}].");
@@ -52,13 +75,16 @@ internal sealed class LadderReader(ProcessSetup process, MeshOptions options, Li
 
     private RungDefinition ReadRung(Setting entry)
     {
-        var type = entry.Required("type", "linear-mpc").Text();
-        var (name, estimator, when, mismatch) = (entry["name"], entry["estimator"], entry["when"], entry["mismatch"]);
-        var place = entry["place"]?.Choice(("auto", Placement.Auto), ("local", Placement.Local), ("cluster", Placement.Cluster)) ?? Placement.Auto;
-        var standby = entry["standby"]?.Flag() ?? false;
+        var type = entry.Required(ControllerCatalog.TypeKey, "linear-mpc").Text();
+        var name = entry[NameKey];
+        var estimator = entry[EstimatorKey];
+        var when = entry[WhenKey];
+        var mismatch = entry[MismatchKey];
+        var place = entry.Get(PlaceKey) ?? Placement.Auto;
+        var standby = entry.Get(StandbyKey) ?? false;
         if (standby && place == Placement.Local)
         {
-            throw entry["standby"]!.Error("A standby runs on a second node, but this rung is placed on the edge.", "Remove 'standby' or 'place: local'.");
+            throw entry[StandbyKey]!.Error("A standby runs on a second node, but this rung is placed on the edge.", "Remove 'standby' or 'place: local'.");
         }
 
         var design = ControllerCatalog.Read(entry, process, options.Controllers);
@@ -73,17 +99,24 @@ internal sealed class LadderReader(ProcessSetup process, MeshOptions options, Li
         {
             Estimator = estimator is null ? 0 : estimators.Count - 1,
             When = [.. when?.Entries.Select(ReadWhen) ?? []],
-            Mismatch = mismatch is null ? MismatchMonitor.DefaultThreshold : mismatch.Text() is "off" or "false" ? null : mismatch.Positive(),
+            Mismatch = mismatch is null ? MismatchMonitor.DefaultThreshold : ReadMismatch(mismatch),
             Place = place,
             Standby = standby,
             Source = entry.ToJson()!.ToJsonString(),
         };
     }
 
-    private string Unique(string name, Setting place) =>
-        ControlSources.All.Contains(name) ? throw place.Error($"'{name}' is what results call a sample that no rung served.", "Give the rung another name.")
-        : IsTaken(name) ? throw place.Error($"Two rungs are named '{name}'.", "Give each its own 'name'.")
-        : name;
+    private static double? ReadMismatch(Setting mismatch) => mismatch.Text() is "off" or "false" ? null : mismatch.Positive();
+
+    private string Unique(string name, Setting place)
+    {
+        if (ControlSources.All.Contains(name))
+        {
+            throw place.Error($"'{name}' is what results call a sample that no rung served.", "Give the rung another name.");
+        }
+
+        return IsTaken(name) ? throw place.Error($"Two rungs are named '{name}'.", "Give each its own 'name'.") : name;
+    }
 
     private bool IsTaken(string name) => _rungs.Exists(rung => rung.Name == name);
 
@@ -94,11 +127,13 @@ internal sealed class LadderReader(ProcessSetup process, MeshOptions options, Li
         var disturbance = index - process.Outputs.Count;
         var input = disturbance - process.Disturbances.Count;
         var state = input - process.Inputs.Count;
-        return new WhenRange(signals[index], entry.Interval(), (estimate, inputs) =>
-            disturbance < 0 ? estimate.Outputs.Span[index]
-            : input < 0 ? estimate.Disturbances.Span[disturbance]
-            : state < 0 ? inputs[0, input]
-            : estimate.State.Span[state]);
+        return new WhenRange(signals[index], entry.Interval(), (estimate, inputs) => index switch
+        {
+            _ when state >= 0 => estimate.State.Span[state],
+            _ when input >= 0 => inputs[0, input],
+            _ when disturbance >= 0 => estimate.Disturbances.Span[disturbance],
+            _ => estimate.Outputs.Span[index],
+        });
     }
 
     private RungDefinition AppendedPid(Setting controllers)

@@ -9,6 +9,9 @@ internal static class LoopNames
 {
     public const int LongestName = 64;
 
+    public static readonly KeyBlock Keys = new();
+    public static readonly Key LoopKey = Keys.Add("loop", "One copy, or all by their base name.", Shape.Text);
+
     public static string Read(Setting name)
     {
         var text = name.Text();
@@ -24,12 +27,12 @@ internal static class LoopNames
     /// <summary>The loops that an entry's 'loop' key names: one copy, or all of them by their base name. It may be left out when the file has one loop.</summary>
     public static IReadOnlyList<LoopDefinition> Select(Setting entry, IReadOnlyList<LoopDefinition> loops)
     {
-        if (entry["loop"] is null && loops[0].Design.BaseName == loops[^1].Design.BaseName)
+        if (entry[LoopKey] is null && loops[0].Design.BaseName == loops[^1].Design.BaseName)
         {
             return loops;
         }
 
-        var setting = entry.Required("loop", loops[0].Design.BaseName);
+        var setting = entry.Required(LoopKey, loops[0].Design.BaseName);
         var name = setting.Text();
         List<LoopDefinition> named = [.. loops.Where(loop => loop.Name == name || loop.Design.BaseName == name)];
         return named.Count > 0

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using ControlMesh.Controllers.Estimation;
 using ControlMesh.Field;
 using ControlMesh.Gateway.MeshFile;
 using ControlMesh.Plants;
@@ -6,7 +7,6 @@ using ControlMesh.Plants.Models;
 using ControlMesh.Plants.Settings;
 using ControlMesh.Plants.Simulation;
 using ControlMesh.Supervision.Design;
-using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.MeshFile;
 
@@ -15,11 +15,36 @@ internal static class LoopReader
 {
     private const string Simulated = "simulated";
 
-    /// <summary>The share of the period that the deadline is by default, and at most: the write needs the rest.</summary>
-    private const double DefaultDeadline = 0.6, LatestDeadline = 0.95;
+    private static readonly KeyBlock PlantKeys = new();
+
+    private static readonly Key PlantTypeKey =
+        PlantKeys.Add("type", "What the loop controls.", Shape.Words(RigCatalog.Types.Keys.Prepend(Simulated)));
+
+    private static readonly KeyBlock Keys = new();
+    public static readonly Key NameKey = Keys.Required("name", "The loop's name.", Shape.Text);
+
+    public static readonly Key<int> CopiesKey =
+        Keys.Count("copies", "How many loops like this to run, as name-1, name-2, and so on.", 1, MeshReader.MaxLoops);
+
+    public static readonly Key PlantKey = Keys.Add("plant", "A simulated plant, or a real rig.", PlantShape);
+    private static readonly Key EstimatorKey = Keys.Add("estimator", "The state estimator.", EstimatorCatalog.Shape);
+
+    public static readonly Key ControllersKey =
+        Keys.Required("controllers", "The ladder, best first.", Shape.ListOf(LadderReader.RungShape));
+
+    private static readonly Key SupervisorKey =
+        Keys.Add("supervisor", "The supervisor's thresholds.", Shape.Map(SupervisorReader.Keys, Screening.Keys));
+
+    private static readonly Key ScheduleKey =
+        Keys.Add("schedule", "What changes when.", Shape.ListOf(Shape.Map(ScheduleReader.Keys)));
 
     /// <summary>All that estimators and controllers are designed from.</summary>
     private static readonly string[] DesignKeys = ["period", "model", "operating-point", "signals", "estimator", "controllers"];
+
+    public static Shape Shape => Shape.Map(Keys, ProcessReader.Keys);
+
+    private static Shape PlantShape =>
+        Shape.Named("plant", () => Shape.Map([PlantKeys, SimulatedPlant.Keys, .. RigCatalog.Blocks]));
 
     /// <summary>Builds a design again from its <see cref="LoopDesign.Source"/>. It reads no file.</summary>
     public static LoopDesign FromSource(string source, MeshOptions? options = null) => Read(YamlSettings.Parse(source, "loop"), options ?? new MeshOptions(), []);
@@ -30,22 +55,25 @@ internal static class LoopReader
     /// <param name="designed">The loops of the same file so far. Those that differ only in name, plant or schedule share their controllers.</param>
     public static LoopDesign Read(Setting loop, MeshOptions options, List<string> warnings, Dictionary<string, LoopDesign>? designed = null)
     {
-        var name = LoopNames.Read(loop.Required("name", "heater"));
-        _ = loop["copies"];
-        var (plant, supervisor, schedule) = (loop["plant"], loop["supervisor"], loop["schedule"]);
+        var name = LoopNames.Read(loop.Required(NameKey, "heater"));
+        loop.Allow(CopiesKey);
+        var plant = loop[PlantKey];
+        var supervisor = loop[SupervisorKey];
+        var schedule = loop[ScheduleKey];
         var source = loop.ToJson()!.AsObject();
         string Join(params string[] keys) => string.Join('\n', keys.Select(key => source[key]?.ToJsonString()));
 
         var recipe = Join(DesignKeys);
         var twin = designed?.GetValueOrDefault(recipe);
-        var (estimator, controllers) = (loop["estimator"], loop["controllers"]);
+        var estimator = loop[EstimatorKey];
+        var controllers = loop[ControllersKey];
         var process = twin is null ? ProcessReader.Read(loop, model => ReadModel(model, options, source)) : Adopt(twin, loop, source);
 
         // A misspelt key here explains more than whatever goes wrong for want of it.
         loop.RefuseUnknownKeys(deep: false);
         var rig = ReadRig(plant, process, options);
         warnings.AddRange(rig?.Warnings.Select(warning => $"{plant!.Place}: {warning}") ?? []);
-        var simulated = rig is null ? SimulatedPlant.Read(plant, process, model => ReadModel(model, options, source["plant"]!)) : null;
+        var simulated = rig is null ? SimulatedPlant.Read(plant, process, model => ReadModel(model, options, source[PlantKey.Name]!)) : null;
         var (estimators, rungs) = twin is null ? LadderReader.Read(loop, estimator, controllers, process, options, warnings) : (twin.Estimators, twin.Rungs);
         var design = new LoopDesign
         {
@@ -55,7 +83,7 @@ internal static class LoopReader
             Simulated = simulated,
             Estimators = estimators,
             Rungs = rungs,
-            Supervisor = ReadSupervisor(supervisor, process.Period),
+            Supervisor = SupervisorReader.Read(supervisor, process.Period),
             Screening = Screening.Read(supervisor, process),
             Source = source.ToJsonString(),
             PlantSource = rig is null ? Join("plant", "model", "operating-point") : Join("plant"),
@@ -77,7 +105,7 @@ internal static class LoopReader
 
     private static ProcessModel ReadModel(Setting model, MeshOptions options, JsonNode parentSource)
     {
-        if (model.IsMap && model["file"] is { } file)
+        if (model.IsMap && model[ModelCatalog.FileKey] is { } file)
         {
             var content = LoadModelFile(file);
             var read = ReadInlineModel(content, options);
@@ -92,8 +120,8 @@ internal static class LoopReader
     /// <summary>A model file's content, with what stands beside 'file' laid over it.</summary>
     private static JsonObject WrittenOut(Setting content, Setting reference)
     {
-        var model = content.ToJson() as JsonObject ?? new JsonObject { ["type"] = content.Text() };
-        foreach (var (key, value) in reference.ToJson()!.AsObject().Where(entry => entry.Key != "file"))
+        var model = content.ToJson() as JsonObject ?? new JsonObject { [ModelCatalog.TypeKey.Name] = content.Text() };
+        foreach (var (key, value) in reference.ToJson()!.AsObject().Where(entry => entry.Key != ModelCatalog.FileKey.Name))
         {
             if (value is JsonObject changes && model[key] is JsonObject own)
             {
@@ -118,7 +146,7 @@ internal static class LoopReader
 
     private static ProcessModel ReadInlineModel(Setting model, MeshOptions options)
     {
-        var type = model.IsMap ? model["type"] : model;
+        var type = model.IsMap ? model[ModelCatalog.TypeKey] : model;
         if (options.Models.Count == 0 || type is not { IsMap: false, IsList: false })
         {
             return ModelCatalog.Read(model);
@@ -131,7 +159,7 @@ internal static class LoopReader
     private static RigDefinition? ReadRig(Setting? plant, ProcessSetup process, MeshOptions options)
     {
         string[] types = [Simulated, .. options.Rigs.Keys, .. RigCatalog.Types.Keys];
-        var type = plant?["type"]?.Choice(types.Select(word => (word, word))) ?? Simulated;
+        var type = plant?[PlantTypeKey]?.Choice(types.Select(word => (word, word))) ?? Simulated;
         if (plant is null || type == Simulated)
         {
             return null;
@@ -145,24 +173,5 @@ internal static class LoopReader
 
         var read = options.Rigs.TryGetValue(type, out var own) ? own : RigCatalog.Types[type];
         return plant.Locate(() => read(plant, process));
-    }
-
-    private static SupervisorSettings ReadSupervisor(Setting? supervisor, TimeSpan period)
-    {
-        const int MaxSamples = 1_000_000;
-        var defaults = new SupervisorSettings(period * DefaultDeadline);
-        var deadline = supervisor?["deadline"];
-        if (deadline?.PositiveDuration() > period * LatestDeadline)
-        {
-            throw deadline!.Error(
-                $"The deadline leaves no time to write within the period of {Durations.Format(period)}.",
-                $"Give at most {Durations.Format(period * LatestDeadline)}, or leave it out for {Durations.Format(defaults.Deadline)}.");
-        }
-
-        return new SupervisorSettings(
-            deadline?.Duration() ?? defaults.Deadline,
-            supervisor?["demote-after"]?.Count(1, DemotionTracker.Window) ?? defaults.DemoteAfter,
-            supervisor?["promote-after"]?.Count(1, MaxSamples) ?? defaults.PromoteAfter,
-            supervisor?["max-blind"]?.Count(1, MaxSamples) ?? defaults.MaxBlind);
     }
 }

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using ControlMesh.Actors.Faults;
 using ControlMesh.Actors.Loops;
 using ControlMesh.Gateway.MeshFile;
 using ControlMesh.Plants;
@@ -13,7 +12,29 @@ internal static class MeshReader
 {
     public const int Version = 1;
     public const int MaxLoops = 20_000;
-    public const int MaxFaults = 10_000;
+
+    private static readonly KeyBlock Keys = new();
+
+    private static readonly Key VersionKey =
+        Keys.Required("version", "The version of the format.", Shape.Count(1, Version));
+
+    private static readonly Key<TimeSpan> DurationKey = Keys.PositiveDuration("duration", "How long 'simulate' runs.");
+
+    private static readonly Key<int> SeedKey =
+        Keys.Count("seed", "The seed of noise and random faults.", 0, int.MaxValue);
+
+    private static readonly Key LoopsKey = Keys.Required("loops", "The control loops.", Shape.ListOf(LoopReader.Shape));
+    private static readonly Key FaultsKey = Keys.Add("faults", "Faults to inject.", Shape.ListOf(FaultReader.Shape));
+
+    private static readonly Key ExpectKey = Keys.Add(
+        "expect",
+        "What must hold, or the command exits 1.",
+        Shape.ListOf(Shape.Map(ExpectationReader.Keys, LoopNames.Keys)));
+
+    private static readonly Key ChaosKey =
+        Keys.Add("chaos", "What 'chaos' draws and checks.", Shape.Map(ChaosSettings.Keys));
+
+    public static Shape Shape => Shape.Map(Keys);
 
     public static MeshDocument Load(string path, MeshOptions? options = null) => Read(YamlSettings.Load(path), options) with { Path = path };
 
@@ -21,18 +42,21 @@ internal static class MeshReader
 
     public static MeshDocument Read(Setting root, MeshOptions? options)
     {
-        CheckVersion(root.Required("version", "1"));
-        var duration = root["duration"]?.PositiveDuration();
-        var seed = root["seed"]?.Count(0, int.MaxValue) ?? 0;
-        var (faults, expect, chaos) = (root["faults"], root["expect"], ChaosSettings.Read(root["chaos"]));
+        CheckVersion(root.Required(VersionKey, "1"));
+        var duration = root.Get(DurationKey);
+        var seed = root.Get(SeedKey) ?? 0;
+        var faults = root[FaultsKey];
+        var expect = root[ExpectKey];
+        var chaos = ChaosSettings.Read(root[ChaosKey]);
         var warnings = new List<string>();
         var sources = new JsonArray();
-        var loops = WithFaults(ReadLoops(root.Required("loops", "[{name: heater, period: 100ms, model: air-heater}]"), seed, options, warnings, sources), faults);
+        var entries = root.Required(LoopsKey, "[{name: heater, period: 100ms, model: air-heater}]");
+        var loops = FaultReader.AddTo(ReadLoops(entries, seed, options, warnings, sources), faults);
         var expectations = ExpectationReader.Read(expect, loops);
         root.RefuseUnknownKeys();
 
         var source = root.ToJson()!;
-        source["loops"] = sources;
+        source[LoopsKey.Name] = sources;
         return new MeshDocument
         {
             Loops = loops,
@@ -67,10 +91,10 @@ internal static class MeshReader
         var loops = new List<LoopDefinition>();
         foreach (var entry in list.Items)
         {
-            var copies = entry["copies"]?.Count(1, MaxLoops) ?? 1;
+            var copies = entry.Get(LoopReader.CopiesKey) ?? 1;
             if (loops.Count + copies > MaxLoops)
             {
-                throw (entry["copies"] ?? entry).Error($"The file has more than {MaxLoops} loops.", "Split it between several edge nodes.");
+                throw (entry[LoopReader.CopiesKey] ?? entry).Error($"The file has more than {MaxLoops} loops.", "Split it between several edge nodes.");
             }
 
             var design = LoopReader.Read(entry, options ?? new MeshOptions(), warnings, designed);
@@ -80,12 +104,12 @@ internal static class MeshReader
                 var name = copies == 1 ? design.BaseName : $"{design.BaseName}-{copy}";
                 if (!names.Add(name) || (copies > 1 && copy == 1 && !names.Add(design.BaseName)))
                 {
-                    throw entry["name"]!.Error($"Two loops are named '{(names.Contains(design.BaseName) ? design.BaseName : name)}'.", "Give each its own name.");
+                    throw entry[LoopReader.NameKey]!.Error($"Two loops are named '{(names.Contains(design.BaseName) ? design.BaseName : name)}'.", "Give each its own name.");
                 }
 
                 if (design.Rig?.WrittenPoints.FirstOrDefault(point => !writers.TryAdd(point, name)) is { } shared)
                 {
-                    throw entry["plant"]!.Error($"The loops '{writers[shared]}' and '{name}' would both write {shared}.", "Give each point one writer.");
+                    throw entry[LoopReader.PlantKey]!.Error($"The loops '{writers[shared]}' and '{name}' would both write {shared}.", "Give each point one writer.");
                 }
 
                 loops.Add(new LoopDefinition(name, design, seed));
@@ -93,26 +117,5 @@ internal static class MeshReader
         }
 
         return loops;
-    }
-
-    private static List<LoopDefinition> WithFaults(List<LoopDefinition> loops, Setting? list)
-    {
-        if (list?.Items.Count > MaxFaults)
-        {
-            throw list.Error($"There are more than {MaxFaults} faults.", "Split them between several files.");
-        }
-
-        var faults = loops.ToDictionary(loop => loop.Name, _ => new List<FaultDefinition>());
-        foreach (var entry in list?.Items ?? [])
-        {
-            entry.Required("at", "60s");
-            foreach (var copies in LoopNames.Select(entry, loops).GroupBy(loop => loop.Design.BaseName))
-            {
-                var fault = FaultDefinition.Read(entry, copies.First().Design);
-                copies.ToList().ForEach(loop => faults[loop.Name].Add(fault));
-            }
-        }
-
-        return [.. loops.Select(loop => loop with { Faults = faults[loop.Name] })];
     }
 }

@@ -8,16 +8,27 @@ namespace ControlMesh.MeshFile;
 /// <summary>Reads a loop's schedule: set points, disturbances, and what an operator might do.</summary>
 internal static class ScheduleReader
 {
+    public static readonly KeyBlock Keys = new();
+    private static readonly Key AtKey = Keys.Required("at", "From the start of the run.", Shape.Duration);
+    private static readonly Key SetKey = Keys.Add("set", "Set points and disturbances.", Shape.ByName(Shape.Number()));
+
+    private static readonly Key<bool> ManualKey =
+        Keys.Choice("mode", "The target mode.", ("auto", false), ("manual", true));
+
+    private static readonly PerSignalKey InputsKey = Keys.PerSignal("inputs", "Inputs, in manual.");
+    private static readonly Key PinKey = Keys.Add("pin", "A rung's name, or none.", Shape.Text);
+    private static readonly Key ResetTripKey = Keys.Add("reset-trip", "Resets a simulated plant's trip.", Shape.Flag);
+
     public static IReadOnlyList<ScheduleEntry> Read(Setting? schedule, LoopDesign loop, List<string> warnings) =>
         [.. (schedule?.Items ?? []).Select(entry => ReadEntry(entry, loop, warnings)).ToList().OrderBy(entry => entry.At)];
 
     private static ScheduleEntry ReadEntry(Setting entry, LoopDesign loop, List<string> warnings)
     {
-        var at = entry.Required("at", "5s").Duration();
+        var at = entry.Required(AtKey, "5s").Duration();
         var process = loop.Process;
         Signal[] settable = [.. process.Outputs, .. process.Disturbances];
         List<(int, double)> setpoints = [], disturbances = [];
-        foreach (var change in entry["set"]?.Entries ?? [])
+        foreach (var change in entry[SetKey]?.Entries ?? [])
         {
             if (process.Inputs.Any(input => input.Name == change.Key))
             {
@@ -46,7 +57,7 @@ internal static class ScheduleReader
 
         var commands = ReadCommands(entry, loop);
         entry.RefuseUnknownKeys();
-        return entry["set"]?.Entries is null or [] && commands.Count == 0
+        return entry[SetKey]?.Entries is null or [] && commands.Count == 0
             ? throw entry.Error("This entry changes nothing.", $"Add what it sets, as in 'set: {{{process.Outputs[0].Name}: …}}'.")
             : new ScheduleEntry(at, setpoints, disturbances, commands);
     }
@@ -54,7 +65,7 @@ internal static class ScheduleReader
     private static List<LoopCommand> ReadCommands(Setting entry, LoopDesign loop)
     {
         var commands = new List<LoopCommand>();
-        void Add(string key, Func<Setting, LoopCommand?> read)
+        void Add(Key key, Func<Setting, LoopCommand?> read)
         {
             if (entry[key] is { } setting && read(setting) is { } command)
             {
@@ -62,12 +73,22 @@ internal static class ScheduleReader
             }
         }
 
-        Add("reset-trip", reset => !reset.Flag() ? null
-            : loop.Rig is null ? new ResetTrip()
-            : throw reset.Error("A real rig's trip waits for a person, and cannot be reset by a schedule.", "Remove this key."));
-        Add("mode", mode => new ChangeMode(mode.Choice(("auto", false), ("manual", true))));
-        Add("inputs", inputs => new ChangeInputs(inputs.PerSignal(loop.Process.Inputs)));
-        Add("pin", pin => new PinRung(pin.Text() == "none" && loop.RungNamed("none") < 0 ? null : pin.Text()));
+        Add(ResetTripKey, reset => ReadReset(reset, loop));
+        Add(ManualKey, mode => new ChangeMode(ManualKey.Read(mode)));
+        Add(InputsKey, inputs => new ChangeInputs(InputsKey.Read(inputs, loop.Process.Inputs)));
+        Add(PinKey, pin => new PinRung(pin.Text() == "none" && loop.RungNamed("none") < 0 ? null : pin.Text()));
         return commands;
+    }
+
+    private static ResetTrip? ReadReset(Setting reset, LoopDesign loop)
+    {
+        if (!reset.Flag())
+        {
+            return null;
+        }
+
+        return loop.Rig is null
+            ? new ResetTrip()
+            : throw reset.Error("A real rig's trip waits for a person, and cannot be reset by a schedule.", "Remove this key.");
     }
 }

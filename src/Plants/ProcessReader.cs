@@ -10,6 +10,16 @@ internal static class ProcessReader
     /// <summary>A solved value this far past a limit, as a share of the signal's scale, is on the limit but for rounding.</summary>
     private const double Rounding = 1e-9;
 
+    public static readonly KeyBlock Keys = new();
+    public static readonly Key PeriodKey = Keys.Required("period", "The sample period, such as 100ms.", Shape.Duration);
+    public static readonly Key ModelKey = Keys.Required("model", "The process model.", ModelCatalog.Shape);
+
+    public static readonly Key OperatingPointKey = Keys.Add(
+        "operating-point", "Signals by name. The rest is solved for equilibrium.", Shape.ByName(Shape.Number()));
+
+    public static readonly Key SignalsKey =
+        Keys.Add("signals", "Ranges, limits, safe values and trips, by signal.", SignalReader.Shape);
+
     private static readonly TimeSpan ShortestPeriod = TimeSpan.FromMilliseconds(1);
     private static readonly TimeSpan LongestPeriod = TimeSpan.FromHours(24);
 
@@ -17,9 +27,10 @@ internal static class ProcessReader
     /// <param name="readModel">Reads the model's setting: <see cref="ModelCatalog.Read"/>, or something that also follows 'file'.</param>
     public static ProcessSetup Read(Setting loop, Func<Setting, ProcessModel> readModel)
     {
-        var (pointSetting, signalSettings) = (loop["operating-point"], loop["signals"]);
-        var period = ReadPeriod(loop.Required("period", "100ms"));
-        var modelSetting = loop.Required("model", "two-tank");
+        var pointSetting = loop[OperatingPointKey];
+        var signalSettings = loop[SignalsKey];
+        var period = ReadPeriod(loop.Required(PeriodKey, "100ms"));
+        var modelSetting = loop.Required(ModelKey, "two-tank");
         var model = ReadModel(modelSetting, readModel);
         var signals = SignalReader.Read(signalSettings, model);
         var named = ModelCatalog.ReadPoint(pointSetting, model);
@@ -36,10 +47,10 @@ internal static class ProcessReader
     public static ProcessModel ReadModel(Setting setting, Func<Setting, ProcessModel> readModel)
     {
         var model = readModel(setting);
-        if (setting.IsMap && setting["file"] is not null)
+        if (setting.IsMap && setting[ModelCatalog.FileKey] is not null)
         {
-            model = ModelCatalog.WithParameters(model, setting["parameters"]);
-            if (ModelCatalog.ReadIntegration(setting["integration"]) is { } integration)
+            model = ModelCatalog.WithParameters(model, setting[ModelCatalog.ParametersKey]);
+            if (setting.Get(ModelCatalog.IntegrationKey) is { } integration)
             {
                 model = model.WithDefaults(model.Defaults with { Integration = integration });
             }

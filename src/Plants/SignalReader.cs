@@ -8,16 +8,35 @@ namespace ControlMesh.Plants;
 internal static class SignalReader
 {
     private const int LongestUnit = 32;
+    private const string Hold = "hold";
+
+    private static readonly KeyBlock Keys = new();
+    private static readonly Key<Interval> RangeKey = Keys.Interval("range", "The physical span.");
+    private static readonly Key<double> ScaleKey = Keys.Positive("scale", "What weights are relative to.");
+    private static readonly Key UnitKey = Keys.Add("unit", "Shown beside values.", Shape.Text);
+
+    private static readonly Key<Interval> LimitsKey =
+        Keys.Interval("limits", "Hard on an input, and soft on an output.");
+
+    private static readonly Key<double> MaxMoveKey =
+        Keys.Positive("max-move", "The most that an input changes in one sample.");
+
+    private static readonly Key SafeKey =
+        Keys.Add("safe", "Where an input goes in safe mode.", Shape.Either(Shape.Number(), Shape.Words(Hold)));
+
+    private static readonly Key<Interval> TripKey = Keys.Interval("trip", "A reading outside latches safe mode.");
+    private static readonly Key<bool> MeasuredKey = Keys.Flag("measured", "Whether it has a sensor.");
+    private static readonly Key<bool> ControlledKey = Keys.Flag("controlled", "Whether an output has a set point.");
 
     /// <summary>The keys that only some kinds of signal have. All have range, scale and unit.</summary>
-    private static readonly (string Key, Kind Kinds, string Remedy)[] Restricted =
+    private static readonly (Key Key, Kind Kinds, string Remedy)[] Restricted =
     [
-        ("limits", Kind.Input | Kind.Output, "Only inputs and outputs have limits. To limit a state, make it an output too."),
-        ("max-move", Kind.Input, "Move it to an input."),
-        ("safe", Kind.Input, "Move it to an input."),
-        ("trip", Kind.Output | Kind.Disturbance, "A trip watches a reading. Move it to an output or a measured disturbance."),
-        ("measured", Kind.Output | Kind.Disturbance, "Only outputs and disturbances have sensors. Remove it."),
-        ("controlled", Kind.Output, "Only outputs have set points. Remove it."),
+        (LimitsKey, Kind.Input | Kind.Output, "Only inputs and outputs have limits. To limit a state, make it an output too."),
+        (MaxMoveKey, Kind.Input, "Move it to an input."),
+        (SafeKey, Kind.Input, "Move it to an input."),
+        (TripKey, Kind.Output | Kind.Disturbance, "A trip watches a reading. Move it to an output or a measured disturbance."),
+        (MeasuredKey, Kind.Output | Kind.Disturbance, "Only outputs and disturbances have sensors. Remove it."),
+        (ControlledKey, Kind.Output, "Only outputs have set points. Remove it."),
     ];
 
     [Flags]
@@ -28,6 +47,8 @@ internal static class SignalReader
         Disturbance = 4,
         State = 8,
     }
+
+    public static Shape Shape => Shape.ByName(Shape.Named("signal", () => Shape.Map(Keys)));
 
     /// <summary>Every signal of the model, with its defaults and then the map applied.</summary>
     public static Signal[] Read(Setting? map, ProcessModel model)
@@ -56,27 +77,28 @@ internal static class SignalReader
         {
             if (!kinds.HasFlag(kind) && entry[key] is { } misplaced)
             {
-                throw misplaced.Error($"'{key}' makes no sense on the {kind.ToString().ToLowerInvariant()} '{entry.Key}'.", remedy);
+                throw misplaced.Error($"'{key.Name}' makes no sense on the {kind.ToString().ToLowerInvariant()} '{entry.Key}'.", remedy);
             }
         }
     }
 
     private static Signal Apply(Setting entry, Signal signal)
     {
-        var (range, safe) = (entry["range"]?.Interval(), entry["safe"]);
-        var holds = safe?.Text() == "hold";
+        var range = entry.Get(RangeKey);
+        var safe = entry[SafeKey];
+        var holds = safe?.Text() == Hold;
         return signal with
         {
             Range = range ?? signal.Range,
-            StatedScale = entry["scale"]?.Positive() ?? (range is null ? signal.StatedScale : null),
-            Unit = entry["unit"] is { } unit ? ReadUnit(unit) : signal.Unit,
-            Limits = entry["limits"]?.Interval() ?? signal.Limits,
-            MaxMove = entry["max-move"]?.Positive() ?? signal.MaxMove,
+            StatedScale = entry.Get(ScaleKey) ?? (range is null ? signal.StatedScale : null),
+            Unit = entry[UnitKey] is { } unit ? ReadUnit(unit) : signal.Unit,
+            Limits = entry.Get(LimitsKey) ?? signal.Limits,
+            MaxMove = entry.Get(MaxMoveKey) ?? signal.MaxMove,
             Safe = safe is null ? signal.Safe : holds ? null : ReadSafe(safe),
             HoldsWhenSafe = safe is null ? signal.HoldsWhenSafe : holds,
-            Trip = entry["trip"]?.Interval() ?? signal.Trip,
-            Measured = entry["measured"]?.Flag() ?? signal.Measured,
-            Controlled = entry["controlled"]?.Flag() ?? signal.Controlled,
+            Trip = entry.Get(TripKey) ?? signal.Trip,
+            Measured = entry.Get(MeasuredKey) ?? signal.Measured,
+            Controlled = entry.Get(ControlledKey) ?? signal.Controlled,
         };
     }
 
@@ -93,25 +115,25 @@ internal static class SignalReader
         if (signal.Limits is { } limits)
         {
             // Limits may reach past a model's own range, which is how they are switched off, but not past a range given beside them.
-            var pastRange = kind == Kind.Input && entry["range"] is not null
+            var pastRange = kind == Kind.Input && entry[RangeKey] is not null
                 && (limits.Low < signal.Range.Low || limits.High > signal.Range.High);
             if (pastRange || limits.Low >= signal.Range.High || limits.High <= signal.Range.Low)
             {
-                throw (entry["limits"] ?? entry).Error(
+                throw (entry[LimitsKey] ?? entry).Error(
                     $"The limits {limits} of '{signal.Name}' lie outside its range {signal.Range}.", "Narrow the limits, or widen the range.");
             }
         }
 
         if (signal.Safe is { } safe && !signal.HardLimits.Contains(safe))
         {
-            throw (entry["safe"] ?? entry).Error(
+            throw (entry[SafeKey] ?? entry).Error(
                 Invariant($"The safe value {safe} of '{signal.Name}' is outside its limits {signal.HardLimits}."),
                 "Give a value inside them, or 'hold'.");
         }
 
         if (signal.Trip is not null && !signal.Measured)
         {
-            throw (entry["trip"] ?? entry).Error(
+            throw (entry[TripKey] ?? entry).Error(
                 $"'{signal.Name}' is not measured, so its trip could never act.", "Add 'measured: true', or remove the trip.");
         }
     }

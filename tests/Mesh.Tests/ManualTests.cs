@@ -11,6 +11,10 @@ public partial class ManualTests
 
     public static TheoryData<string> Pages => [.. PageNames];
 
+    internal static IEnumerable<(string Page, string Text)> WholeMeshes => PageNames.SelectMany(
+        page => WholeMesh().Matches(File.ReadAllText(Repository.PathOf(page))),
+        (page, match) => (page, match.Groups[1].Value));
+
     [Theory]
     [MemberData(nameof(Pages))]
     public void Links_lead_to_files_and_headings_that_exist(string page)
@@ -32,12 +36,12 @@ public partial class ManualTests
     [Fact]
     public void Every_whole_mesh_file_in_the_manual_loads()
     {
-        var meshes = PageNames.SelectMany(page => WholeMesh().Matches(File.ReadAllText(Repository.PathOf(page))).Select(match => (page, text: match.Groups[1].Value)))
-            .Where(mesh => !mesh.text.Contains("file:", StringComparison.Ordinal))
+        var meshes = WholeMeshes
+            .Where(mesh => !mesh.Text.Contains("file:", StringComparison.Ordinal))
             .ToList();
 
         Assert.True(meshes.Count >= 6);
-        Assert.All(meshes, mesh => Assert.NotEmpty(MeshReader.Parse(mesh.text, mesh.page).Loops));
+        Assert.All(meshes, mesh => Assert.NotEmpty(MeshReader.Parse(mesh.Text, mesh.Page).Loops));
     }
 
     [GeneratedRegex(@"\]\((?!https?:)([^)#\s]*)(?:#([^)\s]+))?\)")]

@@ -11,6 +11,17 @@ namespace ControlMesh.Actors.Faults;
 /// <param name="Source">Its entry in the mesh file, as JSON.</param>
 internal sealed record FaultDefinition(string Type, TimeSpan At, TimeSpan? For, Func<Random, Fault> Create, string Source)
 {
+    public static readonly KeyBlock Keys = new();
+    public static readonly Key AtKey = Keys.Required("at", "When it begins.", Shape.Duration);
+
+    private static readonly Key TypeKey =
+        Keys.Required("type", "The kind of fault.", Shape.Words(FaultCatalog.Types.Keys));
+
+    private static readonly Key<TimeSpan> ForKey = Keys.PositiveDuration("for", "How long it lasts.");
+
+    private static readonly Key<TimeSpan> RepeatKey =
+        Keys.PositiveDuration("repeat", "The time from one occurrence to the next.");
+
     /// <summary>The signal, rung or link that the entry names, or nothing.</summary>
     public string Target { get; private init; } = "";
 
@@ -33,7 +44,7 @@ internal sealed record FaultDefinition(string Type, TimeSpan At, TimeSpan? For, 
     /// <summary>Reads an entry of the mesh file's faults, but for its loop. Without 'at' it starts at <paramref name="now"/>.</summary>
     public static FaultDefinition Read(Setting entry, LoopDesign loop, TimeSpan now = default)
     {
-        var type = entry.Required("type", "controller-delay").Choice(FaultCatalog.Types.Select(known => (known.Key, known.Value)));
+        var type = entry.Required(TypeKey, "controller-delay").Choice(FaultCatalog.Types.Select(known => (known.Key, known.Value)));
         if (loop.Rig is { AllowsFaults: false })
         {
             throw entry.Error(
@@ -41,11 +52,12 @@ internal sealed record FaultDefinition(string Type, TimeSpan At, TimeSpan? For, 
                 "Remove the fault, or add 'allow-faults: true' to the loop's plant.");
         }
 
-        var (at, length) = (entry["at"]?.Duration() ?? now, entry["for"]?.PositiveDuration());
-        var repeat = entry["repeat"]?.PositiveDuration();
+        var at = entry[AtKey]?.Duration() ?? now;
+        var length = entry.Get(ForKey);
+        var repeat = entry.Get(RepeatKey);
         if (repeat is not null && !(length < repeat))
         {
-            throw entry["repeat"]!.Error("The fault would not end before it came again.", "Give it a 'for' that is shorter than 'repeat'.");
+            throw entry[RepeatKey]!.Error("The fault would not end before it came again.", "Give it a 'for' that is shorter than 'repeat'.");
         }
 
         var create = type.Read(new FaultEntry(entry, loop));

@@ -1,4 +1,3 @@
-using System.Collections.ObjectModel;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Models;
 using ControlMesh.Plants.Settings;
@@ -20,6 +19,30 @@ internal static class EstimatorCatalog
             ["mhe"] = ReadMovingHorizon,
         };
 
+    private static readonly KeyBlock Keys = new();
+    public static readonly Key TypeKey = Keys.Required("type", "The kind of estimator.", Shape.Words(Types.Keys));
+
+    private static readonly PerSignalKey MeasurementVarianceKey =
+        Keys.PerSignal("measurement-variance", "Of each reading.", least: 0);
+
+    private static readonly PerSignalKey ProcessVarianceKey =
+        Keys.PerSignal("process-variance", "Added to each state per sample.", least: 0);
+
+    private static readonly PerSignalKey InitialKey = Keys.PerSignal("initial", "The first guess.");
+
+    private static readonly PerSignalKey InitialVarianceKey =
+        Keys.PerSignal("initial-variance", "Of the first guess.", least: 0);
+
+    private static readonly Key<bool> LinearPredictorKey =
+        Keys.Choice("predictor", "What it predicts with.", ("model", false), ("linear", true));
+
+    private static readonly Key<bool> SteadyGainKey =
+        Keys.Choice("gain", "Whether the covariance is kept fixed.", ("varying", false), ("steady", true));
+
+    private static readonly Key<int> WindowKey = Keys.Count("window", "The past samples that 'mhe' fits.", 1, 1000);
+
+    public static Shape Shape => Shape.Named("estimator", () => Shape.Either(TypeKey.Shape, Shape.Map(Keys)));
+
     /// <summary>Reads <c>kalman</c> or <c>{type: kalman, ...}</c>. Without a setting, the estimator that suits the model.</summary>
     public static EstimatorDesign Read(
         Setting? estimator,
@@ -31,7 +54,7 @@ internal static class EstimatorCatalog
             return Default(process);
         }
 
-        var type = estimator.IsMap ? estimator.Required("type", "kalman") : estimator;
+        var type = estimator.IsMap ? estimator.Required(TypeKey, "kalman") : estimator;
         var read = type.ChooseType(Types, ownTypes);
         var keys = estimator.IsMap ? estimator : new Setting("", "", estimator.Key);
         return estimator.Locate(() => read(keys, process));
@@ -57,32 +80,31 @@ internal static class EstimatorCatalog
         new(process, ReadNoise(setting, process, new KalmanOptions
         {
             LinearPredictor = IsPredictorLinear(setting),
-            SteadyGain = setting["gain"]?.Choice(("varying", false), ("steady", true)) ?? false,
+            SteadyGain = setting.Get(SteadyGainKey) ?? false,
         }));
 
     private static MovingHorizonDesign ReadMovingHorizon(Setting setting, ProcessSetup process) =>
         new(process, ReadNoise(setting, process, new MovingHorizonOptions
         {
             LinearPredictor = IsPredictorLinear(setting),
-            Window = setting["window"]?.Count(1, 1000) ?? new MovingHorizonOptions().Window,
+            Window = setting.Get(WindowKey) ?? new MovingHorizonOptions().Window,
         }));
 
-    private static bool IsPredictorLinear(Setting setting) => setting["predictor"]?.Choice(("model", false), ("linear", true)) ?? false;
+    private static bool IsPredictorLinear(Setting setting) => setting.Get(LinearPredictorKey) ?? false;
 
     private static T ReadNoise<T>(Setting setting, ProcessSetup process, T options)
         where T : FilterOptions
     {
         Signal[] estimated = [.. process.States, .. process.Disturbances.Where(signal => !signal.Measured)];
-        IReadOnlyDictionary<string, double> Values(string key, IEnumerable<Signal> signals, double least) =>
-            setting[key]?.PerSignal([.. signals.DistinctBy(signal => signal.Name)], least).AsReadOnly()
-                ?? ReadOnlyDictionary<string, double>.Empty;
+        IReadOnlyDictionary<string, double> Values(PerSignalKey key, IEnumerable<Signal> signals) =>
+            setting.Get(key, [.. signals.DistinctBy(signal => signal.Name)]).AsReadOnly();
 
         return (T)((FilterOptions)options with
         {
-            ProcessVariance = Values("process-variance", [.. estimated, .. process.Outputs], 0),
-            MeasurementVariance = Values("measurement-variance", process.Outputs, 0),
-            Initial = Values("initial", estimated, double.NegativeInfinity),
-            InitialVariance = Values("initial-variance", estimated, 0),
+            ProcessVariance = Values(ProcessVarianceKey, [.. estimated, .. process.Outputs]),
+            MeasurementVariance = Values(MeasurementVarianceKey, process.Outputs),
+            Initial = Values(InitialKey, estimated),
+            InitialVariance = Values(InitialVarianceKey, estimated),
         });
     }
 }

@@ -20,6 +20,22 @@ internal sealed record RegisterFormat(string Word, int Registers, Interval Range
 /// <summary>A number in one bit, one register or two neighbouring registers.</summary>
 internal sealed record ModbusPoint(ModbusTable Table, int Address, RegisterFormat Format) : FieldPoint
 {
+    public static readonly KeyBlock Keys = new();
+
+    private static readonly Dictionary<ModbusTable, Key> AddressKeys = ModbusTable.All.ToDictionary(
+        table => table, table => Keys.Add(table.Key, "Modbus: the zero-based address.", Shape.Count(0, ushort.MaxValue)));
+
+    private static readonly Key<RegisterFormat> FormatKey = Keys.Choice(
+        "format",
+        "Modbus: how the value is stored.",
+        [.. RegisterFormat.OfRegisters.Select(known => (known.Word, known))]);
+
+    private static readonly Key<bool> LittleWordsKey =
+        Keys.Choice("word-order", "Modbus: which register of two comes first.", ("big", false), ("little", true));
+
+    private static readonly Key<bool> LittleBytesKey =
+        Keys.Choice("byte-order", "Modbus: which byte of a register comes first.", ("big", false), ("little", true));
+
     public static PointSyntax Syntax { get; } = new(Read, "{holding-register: 0, format: float32}", ReadsOwnPoint: true);
 
     /// <summary>Whether the less significant register comes first.</summary>
@@ -73,7 +89,7 @@ internal sealed record ModbusPoint(ModbusTable Table, int Address, RegisterForma
 
     private static ModbusPoint Read(Setting setting, bool written)
     {
-        var tables = setting.IsMap ? ModbusTable.All.Where(table => setting[table.Key] is not null).ToList() : [];
+        var tables = setting.IsMap ? ModbusTable.All.Where(table => setting[AddressKeys[table]] is not null).ToList() : [];
         if (tables is not [var table])
         {
             var typo = setting.IsMap && tables.Count == 0
@@ -84,7 +100,7 @@ internal sealed record ModbusPoint(ModbusTable Table, int Address, RegisterForma
                     "A point needs exactly one of input-register, holding-register, coil and discrete-input.", $"Write it as {Syntax.Example}.");
         }
 
-        var address = setting[table.Key]!;
+        var address = setting[AddressKeys[table]]!;
         if (written && !table.IsWritable)
         {
             throw address.Error($"Modbus cannot write to the {table.Key} table.", "Use holding-register or coil.");
@@ -95,12 +111,11 @@ internal sealed record ModbusPoint(ModbusTable Table, int Address, RegisterForma
             return new ModbusPoint(table, ReadAddress(address, 1), RegisterFormat.Bit);
         }
 
-        var format = setting["format"]?.Choice(RegisterFormat.OfRegisters.Select(known => (known.Word, known))) ?? RegisterFormat.UInt16;
-        bool IsLittle(string key) => setting[key]?.Choice(("big", false), ("little", true)) ?? false;
+        var format = setting.Get(FormatKey, RegisterFormat.UInt16);
         return new ModbusPoint(table, ReadAddress(address, format.Registers), format)
         {
-            LittleWords = IsLittle("word-order"),
-            LittleBytes = IsLittle("byte-order"),
+            LittleWords = setting.Get(LittleWordsKey) ?? false,
+            LittleBytes = setting.Get(LittleBytesKey) ?? false,
         };
     }
 

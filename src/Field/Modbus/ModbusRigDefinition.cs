@@ -22,13 +22,23 @@ internal sealed class ModbusRigDefinition : FieldRigDefinition
     public const int DefaultPort = 502;
     public const byte DefaultUnit = 1;
 
+    public static readonly KeyBlock Keys = new();
+    private static readonly Key<int> UnitKey = Keys.Count("unit", "Modbus: the unit id.", 0, byte.MaxValue);
+
+    private static readonly Key<WriteFunction> WriteFunctionKey = Keys.Choice(
+        "write-function",
+        "Modbus: the function code for writes.",
+        ("auto", WriteFunction.Either),
+        ("6", WriteFunction.One),
+        ("16", WriteFunction.Many));
+
     public ModbusRigDefinition(Setting plant, ProcessSetup process)
         : base(plant, process, ModbusPoint.Syntax)
     {
         Address = NetworkAddress.Read(plant, DefaultPort);
-        Unit = (byte)(plant["unit"]?.Count(0, byte.MaxValue) ?? DefaultUnit);
-        var function = plant["write-function"];
-        Writes = function?.Choice(("auto", WriteFunction.Either), ("6", WriteFunction.One), ("16", WriteFunction.Many)) ?? WriteFunction.Either;
+        Unit = (byte)(plant.Get(UnitKey) ?? DefaultUnit);
+        var function = plant[WriteFunctionKey];
+        Writes = plant.Get(WriteFunctionKey) ?? WriteFunction.Either;
         if (Writes == WriteFunction.One && Points.Written.Cast<ModbusPoint>().FirstOrDefault(point => point.Count > 1) is { } wide)
         {
             throw function!.Error(

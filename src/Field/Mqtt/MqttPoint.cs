@@ -8,6 +8,16 @@ internal sealed record MqttPoint(string Topic) : FieldPoint
 {
     private const int LongestTopic = 1024;
 
+    public static readonly KeyBlock Keys = new();
+    private static readonly Key TopicKey = Keys.Add("topic", "MQTT: the topic.", Shape.Text);
+    private static readonly Key FieldKey = Keys.Add("field", "MQTT: the number's place in a JSON message.", Shape.Text);
+
+    private static readonly Key TimeFieldKey =
+        Keys.Add("time-field", "MQTT: the place of the time of measurement.", Shape.Text);
+
+    private static readonly Key<TimeSpan> MaxAgeKey =
+        Keys.PositiveDuration("max-age", "MQTT: how long a message counts as the present value.");
+
     public static PointSyntax Syntax { get; } = new(Read, "{topic: rig/value}", ReadsOwnPoint: false);
 
     /// <summary>The path to the number, with dots between its steps.</summary>
@@ -47,16 +57,16 @@ internal sealed record MqttPoint(string Topic) : FieldPoint
             return new MqttPoint(ReadTopic(setting));
         }
 
-        var point = new MqttPoint(ReadTopic(setting.Required("topic", "rig/value"))) { Field = ReadPath(setting["field"]) };
+        var point = new MqttPoint(ReadTopic(setting.Required(TopicKey, "rig/value"))) { Field = ReadPath(setting[FieldKey]) };
         if (written)
         {
             return point;
         }
 
-        var time = setting["time-field"];
+        var time = setting[TimeFieldKey];
         return time is not null && point.Field is null
             ? throw time.Error("Only a JSON message has a time field.", "Add 'field' with the name of the value's field.")
-            : point with { TimeField = ReadPath(time), MaxAge = setting["max-age"]?.PositiveDuration() };
+            : point with { TimeField = ReadPath(time), MaxAge = setting.Get(MaxAgeKey) };
     }
 
     private static string? ReadPath(Setting? setting) =>

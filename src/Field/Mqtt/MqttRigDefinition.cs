@@ -11,6 +11,17 @@ internal sealed class MqttRigDefinition : FieldRigDefinition
     private const int TlsPort = 8883;
     private const int DefaultAgeInPeriods = 3;
 
+    public static readonly KeyBlock Keys = new();
+
+    private static readonly Key<MqttProtocolVersion> ProtocolKey = Keys.Choice(
+        "protocol", "MQTT: 5 or 3.1.1.", ("5", MqttProtocolVersion.V500), ("3.1.1", MqttProtocolVersion.V311));
+
+    private static readonly Key<TimeSpan> MaxAgeKey =
+        Keys.PositiveDuration("max-age", "MQTT: how long a message counts as the present value.");
+
+    private static readonly Key LastWillKey =
+        Keys.Add("last-will", "MQTT: a topic that says online or offline.", Shape.Text);
+
     private static readonly TimeSpan LeastDefaultAge = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan LongestFirstWait = TimeSpan.FromSeconds(30);
 
@@ -19,13 +30,13 @@ internal sealed class MqttRigDefinition : FieldRigDefinition
     {
         Security = new MqttSecurity(plant);
         Address = NetworkAddress.Read(plant, Security.UsesTls ? TlsPort : PlainPort);
-        Protocol = plant["protocol"]?.Choice(("5", MqttProtocolVersion.V500), ("3.1.1", MqttProtocolVersion.V311)) ?? MqttProtocolVersion.V500;
-        MaxAge = plant["max-age"]?.PositiveDuration() ?? new[] { DefaultAgeInPeriods * process.Period, LeastDefaultAge }.Max();
+        Protocol = plant.Get(ProtocolKey) ?? MqttProtocolVersion.V500;
+        MaxAge = plant.Get(MaxAgeKey) ?? new[] { DefaultAgeInPeriods * process.Period, LeastDefaultAge }.Max();
         Period = process.Period;
         Points.RefuseOverlaps<MqttPoint>(
             (a, b) => a.Overlaps(b), (_, _) => true, "Give each command a topic or a field of its own, which the loop does not read.");
 
-        if (plant["last-will"] is { } will)
+        if (plant[LastWillKey] is { } will)
         {
             WillTopic = MqttPoint.ReadTopic(will);
             if (Points.Read.Concat(Points.Written).Cast<MqttPoint>().FirstOrDefault(point => point.Topic == WillTopic) is { } taken)

@@ -10,6 +10,26 @@ namespace ControlMesh.Field.Mqtt;
 /// </summary>
 internal sealed class MqttSecurity
 {
+    private static readonly KeyBlock TlsKeys = new();
+
+    private static readonly Key AuthorityKey =
+        TlsKeys.Add("ca", "A PEM file with the authorities to trust.", Shape.Text);
+
+    private static readonly Key CertificateKey =
+        TlsKeys.Add("certificate", "A PEM file with the client's certificate.", Shape.Text);
+
+    private static readonly Key PrivateKeyKey = TlsKeys.Add("key", "A PEM file with its private key.", Shape.Text);
+
+    public static readonly KeyBlock Keys = new();
+
+    private static readonly Key UsernameEnvKey =
+        Keys.Add("username-env", "MQTT: the environment variable with the user name.", Shape.Text);
+
+    private static readonly Key PasswordEnvKey =
+        Keys.Add("password-env", "MQTT: the environment variable with the password.", Shape.Text);
+
+    private static readonly Key TlsKey = Keys.Add("tls", "MQTT: TLS.", Shape.Either(Shape.Flag, Shape.Map(TlsKeys)));
+
     private readonly Setting? _username;
     private readonly Setting? _password;
     private readonly string? _authority;
@@ -18,18 +38,20 @@ internal sealed class MqttSecurity
 
     public MqttSecurity(Setting plant)
     {
-        _username = Variable(plant["username-env"]);
-        _password = Variable(plant["password-env"]);
+        _username = Variable(plant[UsernameEnvKey]);
+        _password = Variable(plant[PasswordEnvKey]);
         if (_password is not null && _username is null)
         {
             throw _password.Error("A password needs a user name.", "Add 'username-env' with the name of the variable that holds it.");
         }
 
-        var tls = plant["tls"];
+        var tls = plant[TlsKey];
         UsesTls = tls is not null && (tls.IsMap || tls.Flag());
         if (tls is { IsMap: true })
         {
-            (_authority, _certificate, _key) = (tls["ca"]?.FilePath(), tls["certificate"]?.FilePath(), tls["key"]?.FilePath());
+            _authority = tls[AuthorityKey]?.FilePath();
+            _certificate = tls[CertificateKey]?.FilePath();
+            _key = tls[PrivateKeyKey]?.FilePath();
             if (_key is not null && _certificate is null)
             {
                 throw tls.Error("A key needs its certificate.", "Add 'certificate' with the path of a PEM file.");

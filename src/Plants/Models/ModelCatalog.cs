@@ -26,26 +26,61 @@ internal static class ModelCatalog
         ["equations"] = EquationReader.Read,
     };
 
+    private static readonly KeyBlock Keys = new();
+
+    public static readonly Key TypeKey =
+        Keys.Add("type", "A built-in plant, or a kind of model.", Shape.Words(Types.Keys));
+
+    public static readonly Key FileKey = Keys.Add("file", "A model file, relative to this one.", Shape.Text);
+
+    private static readonly Key VersionKey =
+        Keys.Add("version", "The version of a model file.", Shape.Count(1, Version));
+
+    public static readonly Key ParametersKey =
+        Keys.Add("parameters", "Constants, by name.", Shape.ByName(Shape.NumberOrText));
+
+    public static readonly Key<Integration> IntegrationKey = Keys.Choice(
+        "integration",
+        "How one sample is crossed.",
+        ("accurate", Integration.Accurate),
+        ("rk4", Integration.Rk4),
+        ("euler", Integration.Euler));
+
+    private static readonly Key OperatingPointKey =
+        Keys.Add("operating-point", "The model's default point.", Shape.ByName(Shape.Number()));
+
+    private static readonly Key SignalsKey = Keys.Add("signals", "The model's default signals.", SignalReader.Shape);
+
+    /// <summary>A model's name, or a map with the keys of every kind of model.</summary>
+    public static Shape Shape => Shape.Named("model", () => Shape.Either(TypeKey.Shape, Shape.Map(
+        Keys,
+        QuadrupleTank.Keys,
+        SignalNames.ModelKeys,
+        TransferFunctionReader.Keys,
+        EquationReader.Keys,
+        StateSpaceModel.Keys)));
+
     /// <summary>Reads a model's name, or a map with its type. The map's operating point, signals and integration become its defaults.</summary>
     public static ProcessModel Read(Setting setting)
     {
-        if (setting.IsMap && setting["version"] is { } version && version.Count(1, int.MaxValue) > Version)
+        if (setting.IsMap && setting[VersionKey] is { } version && version.Count(1, int.MaxValue) > Version)
         {
             throw version.Error(
                 $"The model is of version {version.Text()}, and this ControlMesh reads version {Version}.", "Upgrade ControlMesh.");
         }
 
-        var type = setting.IsMap ? setting.Required("type", "two-tank") : setting;
+        var type = setting.IsMap ? setting.Required(TypeKey, "two-tank") : setting;
         var model = type.Choice(Types.Select(pair => (pair.Key, pair.Value)))(setting);
         if (!setting.IsMap)
         {
             return model;
         }
 
-        model = WithParameters(model, setting["parameters"]);
+        model = WithParameters(model, setting[ParametersKey]);
         return model.WithDefaults(new ModelDefaults(
-            ReadPoint(setting["operating-point"], model),
-            SignalReader.Read(setting["signals"], model), ReadIntegration(setting["integration"])));
+            ReadPoint(setting[OperatingPointKey], model),
+            SignalReader.Read(setting[SignalsKey], model),
+            setting.Get(IntegrationKey)));
     }
 
     /// <summary>Reads values for some of a model's parameters, and checks that it accepts them. A time may have its unit.</summary>
@@ -72,7 +107,4 @@ internal static class ModelCatalog
         var signals = model.Signals;
         return (point?.Entries ?? []).ToDictionary(entry => signals[entry.KeyIn(signals)].Name, entry => entry.Number());
     }
-
-    public static Integration? ReadIntegration(Setting? setting) =>
-        setting?.Choice(("accurate", Integration.Accurate), ("rk4", Integration.Rk4), ("euler", Integration.Euler));
 }

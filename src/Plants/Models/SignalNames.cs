@@ -5,16 +5,22 @@ namespace ControlMesh.Plants.Models;
 /// <summary>Declares the signals of a user's model, and keeps their names distinct and fit to be columns, topics and parts of a URL.</summary>
 internal sealed class SignalNames
 {
+    public static readonly KeyBlock ModelKeys = new();
+    private static readonly Key InputsKey = ModelKeys.Add("inputs", "The inputs' names.", Shape.ListOf(Shape.Text));
+
+    private static readonly Key DisturbancesKey =
+        ModelKeys.Add("disturbances", "The disturbances' names.", Shape.ListOf(Shape.Text));
+
     /// <summary>The columns that a loop's CSV file has beside its signals.</summary>
     private static readonly string[] Columns = ["time", "controller", "mode"];
 
     private readonly Dictionary<string, string> _kinds = [];
 
     public Signal[] Inputs(Setting model) => model.IsMap
-        ? List(model.Required("inputs", "[heater]"), "inputs", 1, ModelLimits.MaxSignals)
+        ? List(model.Required(InputsKey, "[heater]"), "inputs", 1, ModelLimits.MaxSignals)
         : throw model.Error("This kind of model needs more than its name.", $"Write it as a map, with 'type: {model.Text()}' and 'inputs'.");
 
-    public Signal[] Disturbances(Setting model) => model["disturbances"] is { } list
+    public Signal[] Disturbances(Setting model) => model[DisturbancesKey] is { } list
         ? [.. List(list, "disturbances", 0, ModelLimits.MaxSignals).Select(signal => signal with { Measured = false })]
         : [];
 

@@ -23,10 +23,19 @@ public sealed class Setting
     /// <param name="items">A list's items.</param>
     /// <param name="entries">A map's entries.</param>
     internal Setting(
-        string position, string path, string key, string? text = null, IReadOnlyList<Setting>? items = null, OrderedDictionary<string, Setting>? entries = null)
+        string position,
+        string path,
+        string key,
+        string? text = null,
+        IReadOnlyList<Setting>? items = null,
+        OrderedDictionary<string, Setting>? entries = null)
     {
-        (_position, Path, Key) = (position, path, key);
-        (_text, _items, _entries) = (text, items, entries);
+        _position = position;
+        Path = path;
+        Key = key;
+        _text = text;
+        _items = items;
+        _entries = entries;
     }
 
     /// <summary>The key that this setting stands under in its map.</summary>
@@ -82,6 +91,8 @@ public sealed class Setting
             return Map.GetValueOrDefault(key);
         }
     }
+
+    internal Setting? this[Key key] => this[key.Name];
 
     /// <summary>The value under a key that must be there.</summary>
     /// <param name="key">The key.</param>
@@ -143,6 +154,11 @@ public sealed class Setting
             }
         }
     }
+
+    internal Setting Required(Key key, string example) => Required(key.Name, example);
+
+    /// <summary>Makes these keys known, for a reader that must refuse the others before it reads them.</summary>
+    internal void Allow(params Key[] keys) => Array.ForEach(keys, key => _ = this[key]);
 
     /// <summary>Accepts whatever is here and below, unread.</summary>
     internal void Ignore() => _isIgnored = true;

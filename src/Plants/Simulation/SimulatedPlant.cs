@@ -10,6 +10,26 @@ namespace ControlMesh.Plants.Simulation;
 /// <param name="DisturbanceNoise">The standard deviation of each disturbance's reading.</param>
 internal sealed record SimulatedPlant(ProcessSetup Process, OperatingPoint Start, double[] OutputNoise, double[] DisturbanceNoise)
 {
+    public static readonly KeyBlock Keys = new();
+
+    public static readonly Key ModelKey =
+        Keys.Add("model", "Simulated: another model than the loop's.", ModelCatalog.Shape);
+
+    private static readonly Key ParametersKey =
+        Keys.Add("parameters", "Simulated: the true constants.", ModelCatalog.ParametersKey.Shape);
+
+    private static readonly Key<Integration> IntegrationKey = Keys.Add(
+        "integration",
+        "Simulated: how one sample is crossed.",
+        ModelCatalog.IntegrationKey.Shape,
+        ModelCatalog.IntegrationKey.Read);
+
+    private static readonly Key InitialKey =
+        Keys.Add("initial", "Simulated: where it starts.", Shape.ByName(Shape.Number()));
+
+    private static readonly PerSignalKey NoiseKey =
+        Keys.PerSignal("noise", "Simulated: standard deviations of the readings.", least: 0);
+
     /// <summary>Reads model, parameters, integration, initial and noise. Without a setting, the plant is the model.</summary>
     /// <param name="plant">The loop's 'plant'.</param>
     /// <param name="process">The loop's process.</param>
@@ -23,17 +43,19 @@ internal sealed record SimulatedPlant(ProcessSetup Process, OperatingPoint Start
 
         var truth = ReadProcess(plant, process, readModel ?? ModelCatalog.Read);
         var start = truth.Point with { Inputs = process.Point.Inputs, Disturbances = process.Point.Disturbances };
-        var noise = ReadNoise(plant["noise"], process);
+        var noise = ReadNoise(plant[NoiseKey], process);
         return new SimulatedPlant(
             truth,
-            plant["initial"] is { } initial ? InitialState.Read(initial, truth, start) : start,
+            plant[InitialKey] is { } initial ? InitialState.Read(initial, truth, start) : start,
             [.. process.Outputs.Select(signal => noise.GetValueOrDefault(signal.Name))],
             [.. process.Disturbances.Select(signal => noise.GetValueOrDefault(signal.Name))]);
     }
 
     private static ProcessSetup ReadProcess(Setting plant, ProcessSetup process, Func<Setting, ProcessModel> readModel)
     {
-        var (other, parameters, integration) = (plant["model"], plant["parameters"], ModelCatalog.ReadIntegration(plant["integration"]));
+        var other = plant[ModelKey];
+        var parameters = plant[ParametersKey];
+        var integration = plant.Get(IntegrationKey);
         if (other is null && parameters is null && integration is null)
         {
             return process;
@@ -99,6 +121,6 @@ internal sealed record SimulatedPlant(ProcessSetup Process, OperatingPoint Start
                 $"'{unsensed.Key}' has no sensor to be noisy.", "Give noise to measured outputs and measured disturbances only.");
         }
 
-        return noise?.PerSignal(noise.IsMap ? sensed : process.Outputs, least: 0) ?? [];
+        return noise is null ? [] : NoiseKey.Read(noise, noise.IsMap ? sensed : process.Outputs);
     }
 }

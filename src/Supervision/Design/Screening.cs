@@ -15,6 +15,22 @@ internal sealed record Screening(double[] FrozenAfter, double[] Spike, double[] 
     /// <summary>Shares of a signal's range, and of its scale.</summary>
     private const double DefaultSpike = 0.1, DefaultFollowBand = 0.05;
 
+    public static readonly KeyBlock Keys = new();
+
+    private static readonly Key FrozenAfterKey = Keys.Add(
+        "frozen-after",
+        "Repeats that may show a reading frozen, or off.",
+        PerSignalOrOff(Shape.Count(FewestRepeats, MaxRepeats)));
+
+    private static readonly Key SpikeKey =
+        Keys.Add("spike", "The smallest unexplained jump that is a spike, or off.", PerSignalOrOff(Shape.Positive));
+
+    private static readonly Key FollowBandKey =
+        Keys.Add("follow-band", "How far a read-back may be from its write, or off.", PerSignalOrOff(Shape.Positive));
+
+    private static readonly Key<TimeSpan> FollowWithinKey =
+        Keys.PositiveDuration("follow-within", "How long it may stay further off.");
+
     /// <summary>Reads frozen-after, spike, follow-band and follow-within from a loop's supervisor. Without one, the defaults.</summary>
     public static Screening Read(Setting? supervisor, ProcessSetup process)
     {
@@ -25,11 +41,13 @@ internal sealed record Screening(double[] FrozenAfter, double[] Spike, double[] 
             signal => process.Outputs.Contains(signal) ? threshold(signal) : double.PositiveInfinity;
 
         return new Screening(
-            PerSignal(supervisor?["frozen-after"], sensors, OnOutputs(_ => DefaultFrozenAfter), value => value.Count(FewestRepeats, MaxRepeats)),
-            PerSignal(supervisor?["spike"], sensors, OnOutputs(output => DefaultSpike * output.Range.Width), value => value.Positive()),
-            PerSignal(supervisor?["follow-band"], process.Inputs, input => DefaultFollowBand * input.Scale, value => value.Positive()),
-            supervisor?["follow-within"]?.PositiveDuration() ?? TimeSpan.FromSeconds(Math.Max(5, 10 * process.Period.TotalSeconds)));
+            PerSignal(supervisor?[FrozenAfterKey], sensors, OnOutputs(_ => DefaultFrozenAfter), value => value.Count(FewestRepeats, MaxRepeats)),
+            PerSignal(supervisor?[SpikeKey], sensors, OnOutputs(output => DefaultSpike * output.Range.Width), value => value.Positive()),
+            PerSignal(supervisor?[FollowBandKey], process.Inputs, input => DefaultFollowBand * input.Scale, value => value.Positive()),
+            supervisor.Get(FollowWithinKey) ?? TimeSpan.FromSeconds(Math.Max(5, 10 * process.Period.TotalSeconds)));
     }
+
+    private static Shape PerSignalOrOff(Shape value) => Shape.PerSignal(Shape.Either(value, Shape.Words("off", "false")));
 
     /// <summary>One value for all signals, or a map by name. A value may be 'off'.</summary>
     private static double[] PerSignal(Setting? setting, IReadOnlyList<Signal> signals, Func<Signal, double> byDefault, Func<Setting, double> read)

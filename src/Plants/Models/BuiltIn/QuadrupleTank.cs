@@ -14,6 +14,11 @@ internal sealed class QuadrupleTank : BuiltInRig
     private static readonly Phase Minimum = new([12.4, 12.7, 1.8, 1.4], 3, Known(3.33, 3.35, 0.70, 0.60));
     private static readonly Phase NonMinimum = new([12.6, 13.0, 4.8, 4.9], 3.15, Known(3.14, 3.29, 0.43, 0.34));
 
+    public static readonly KeyBlock Keys = new();
+
+    private static readonly Key<Phase> PhaseKey =
+        Keys.Choice("phase", "Which quadruple tank.", ("minimum", Minimum), ("non-minimum", NonMinimum));
+
     private readonly Phase _phase;
     private readonly double[] _areas;
     private readonly double[] _outlets;
@@ -53,8 +58,7 @@ internal sealed class QuadrupleTank : BuiltInRig
         ["h4"] = _phase.Levels[3],
     };
 
-    public static QuadrupleTank Read(Setting model) =>
-        new((model.IsMap ? model["phase"] : null)?.Choice(("minimum", Minimum), ("non-minimum", NonMinimum)) ?? Minimum, null);
+    public static QuadrupleTank Read(Setting model) => new(model.IsMap ? model.Get(PhaseKey, Minimum) : Minimum, null);
 
     /// <summary>The published point, which is near an equilibrium but not on one, belongs to the published constants only.</summary>
     internal override OperatingPoint FindOperatingPoint(IReadOnlyDictionary<string, double> named, ModelDefaults defaults)

@@ -9,6 +9,36 @@ internal static class EquationReader
     private const int MaxNames = 1000;
     private const int MaxTablePoints = 10_000;
 
+    private static readonly KeyBlock TableKeys = new();
+
+    private static readonly Key XKey =
+        TableKeys.Required("x", "Rising values of the argument.", Shape.ListOf(Shape.Number()));
+
+    private static readonly Key YKey = TableKeys.Required("y", "The value at each x.", Shape.ListOf(Shape.Number()));
+
+    public static readonly KeyBlock Keys = new();
+
+    private static readonly Key StatesKey =
+        Keys.Add("states", "equations: each state's rate of change per second.", Shape.ByName(Shape.NumberOrText));
+
+    private static readonly Key OutputsKey = Keys.Add(
+        "outputs",
+        "equations: expressions by name, or a list of states and intermediates.",
+        Shape.Either(Shape.ByName(Shape.NumberOrText), Shape.ListOf(Shape.Text)));
+
+    private static readonly Key IntermediatesKey =
+        Keys.Add("intermediates", "equations: named expressions.", Shape.ByName(Shape.NumberOrText));
+
+    private static readonly Key TablesKey = Keys.Add(
+        "tables",
+        "equations: lookup tables, each of [x, y] points or of the lists x and y.",
+        Shape.ByName(Shape.Either(Shape.ListOf(Shape.ListOf(Shape.Number())), Shape.Map(TableKeys))));
+
+    private static readonly Key DelaysKey = Keys.Add(
+        "delays",
+        "equations: dead times or the names of parameters, by input or disturbance.",
+        Shape.ByName(Shape.Either(Shape.Duration, Shape.Text)));
+
     public static EquationModel Read(Setting model) => model.Locate(() => new EquationModel(Compile(model)));
 
     private static EquationModel.Compiled Compile(Setting model)
@@ -16,7 +46,7 @@ internal static class EquationReader
         var (names, scope) = (new SignalNames(), new EquationScope());
         var graph = scope.Graph;
         var (inputs, disturbances) = (names.Inputs(model), names.Disturbances(model));
-        var equations = model.Required("states", "{level: \"inflow - sqrt(level)\"}");
+        var equations = model.Required(StatesKey, "{level: \"inflow - sqrt(level)\"}");
         var states = names.Keys(equations, "states", ModelLimits.MaxEquationStates);
         Signal[] variables = [.. states, .. inputs, .. disturbances];
         foreach (var (index, signal) in variables.Index())
@@ -25,7 +55,7 @@ internal static class EquationReader
         }
 
         Parameter[] parameters =
-            [.. names.Others(model["parameters"], MaxNames).Select(
+            [.. names.Others(model[ModelCatalog.ParametersKey], MaxNames).Select(
                 entry => new Parameter(entry.Key, ModelCatalog.ReadParameter(entry, mayBeTime: true), Interval.All))];
         foreach (var (index, parameter) in parameters.Index())
         {
@@ -33,18 +63,18 @@ internal static class EquationReader
         }
 
         var tables = new List<LookupTable>();
-        foreach (var entry in names.Others(model["tables"], MaxNames))
+        foreach (var entry in names.Others(model[TablesKey], MaxNames))
         {
             scope.DefineTable(entry.Key, tables.Count);
             tables.Add(ReadTable(entry));
         }
 
-        var delays = ReadDelays(model["delays"], variables[states.Length..], parameters);
-        var intermediates = names.Others(model["intermediates"], MaxNames).ToList();
+        var delays = ReadDelays(model[DelaysKey], variables[states.Length..], parameters);
+        var intermediates = names.Others(model[IntermediatesKey], MaxNames).ToList();
         intermediates.ForEach(scope.DefineExpression);
         intermediates.ForEach(entry => scope.Value(entry));
         Term[] rates = [.. equations.Entries.Select(entry => ExpressionParser.Parse(entry, scope))];
-        var (outputs, values) = model["outputs"] is { } listed
+        var (outputs, values) = model[OutputsKey] is { } listed
             ? ReadOutputs(listed, scope, variables, states.Length)
             : (states, [.. states.Select((_, index) => graph.Variable(index))]);
 
@@ -94,10 +124,10 @@ internal static class EquationReader
             throw odd.Error("Expected a point.", "Write [x, y], with decimal points and not decimal commas.");
         }
 
-        IReadOnlyList<Setting> Column(string key, int index) =>
+        IReadOnlyList<Setting> Column(Key key, int index) =>
             table.IsMap ? table.Required(key, "[0, 0.5, 1]").Items : [.. table.Items.Select(point => point.Items[index])];
 
-        var (x, y) = (Column("x", 0), Column("y", 1));
+        var (x, y) = (Column(XKey, 0), Column(YKey, 1));
         if (x.Count != y.Count || x.Count is < 2 or > MaxTablePoints)
         {
             throw table.Error(

@@ -5,13 +5,33 @@ namespace ControlMesh.Plants.Models.Linear;
 /// <summary>dx/dt, or x⁺ when a period is given, = A·x + B·u + E·d, with y = C·x + D·u and a dead time on any input or disturbance.</summary>
 internal sealed class StateSpaceModel : LinearProcess
 {
+    public static readonly KeyBlock Keys = new();
+
+    private static readonly Key OutputsKey =
+        Keys.Add("outputs", "state-space: the outputs' names.", Shape.ListOf(Shape.Text));
+
+    private static readonly Key StatesKey =
+        Keys.Add("states", "state-space: the states' names.", Shape.ListOf(Shape.Text));
+
+    private static readonly Key<TimeSpan> PeriodKey =
+        Keys.PositiveDuration("period", "The period of a discrete state-space model.");
+
+    private static readonly Key DelaysKey =
+        Keys.Add("delays", "state-space: dead times, by input or disturbance.", Shape.ByName(Shape.Duration));
+
+    private static readonly MatrixKey AKey = new("a", "The state matrix, by rows.");
+    private static readonly MatrixKey BKey = new("b", "The input matrix.");
+    private static readonly MatrixKey CKey = new("c", "The output matrix.");
+    private static readonly MatrixKey DKey = new("d", "The direct path.");
+    private static readonly MatrixKey EKey = new("e", "The disturbance matrix.");
+
     private StateSpaceModel(Setting model)
         : base(FractionalDelay.Exact)
     {
         var names = new SignalNames();
         (Inputs, Disturbances) = (names.Inputs(model), names.Disturbances(model));
-        Outputs = names.List(model.Required("outputs", "[level]"), "outputs", 1, ModelLimits.MaxSignals);
-        var dynamics = Matrix(model, "a") ?? model.Required("a", "[[-0.1]]");
+        Outputs = names.List(model.Required(OutputsKey, "[level]"), "outputs", 1, ModelLimits.MaxSignals);
+        var dynamics = AKey.In(model) ?? model.Required(AKey.Lower, "[[-0.1]]");
         var (n, m, p) = (dynamics.IsList ? dynamics.Items.Count : 1, Inputs.Count, Outputs.Count);
         if (n is 0 or > ModelLimits.MaxLinearStates)
         {
@@ -19,17 +39,17 @@ internal sealed class StateSpaceModel : LinearProcess
         }
 
         var a = Read(dynamics, n, "state", n, "state");
-        var b = Read(Matrix(model, "b") ?? model.Required("b", "[[1]]"), n, "state", m, "input");
-        var c = Read(Matrix(model, "c") ?? model.Required("c", "[[1]]"), p, "output", n, "state");
+        var b = Read(BKey.In(model) ?? model.Required(BKey.Lower, "[[1]]"), n, "state", m, "input");
+        var c = Read(CKey.In(model) ?? model.Required(CKey.Lower, "[[1]]"), p, "output", n, "state");
         var e = Disturbances.Count == 0
             ? []
-            : Read(Matrix(model, "e") ?? model.Required("e", "[[1]]"), n, "state", Disturbances.Count, "disturbance");
-        var direct = Matrix(model, "d");
+            : Read(EKey.In(model) ?? model.Required(EKey.Lower, "[[1]]"), n, "state", Disturbances.Count, "disturbance");
+        var direct = DKey.In(model);
         var d = direct is null || (!direct.IsList && direct.Number() == 0) ? new double[p * m] : Read(direct, p, "output", m, "input");
-        States = model["states"] is { } states ? ReadStates(states, names, c, n) : [];
+        States = model[StatesKey] is { } states ? ReadStates(states, names, c, n) : [];
 
-        var period = model["period"]?.PositiveDuration();
-        var delays = ReadDelays(model["delays"], period);
+        var period = model.Get(PeriodKey);
+        var delays = ReadDelays(model[DelaysKey], period);
         var channels = delays.Select((delay, j) => new Channel(j, delay, j < m ? Column(b, m, j) : Column(e, Disturbances.Count, j - m)));
         var fedThrough = Enumerable.Range(0, m).Where(j => Column(d, m, j).Any(value => value != 0)).ToList();
         if (period is not null && fedThrough.Any(j => delays[j] == 0))
@@ -59,13 +79,6 @@ internal sealed class StateSpaceModel : LinearProcess
 
     /// <summary>Unless its settings say otherwise, the model rests at zero.</summary>
     protected override IReadOnlyDictionary<string, double> OwnPoint(IReadOnlyDictionary<string, double> stated) => stated;
-
-    /// <summary>Textbooks write the matrices in capitals, and the other keys of a file are in lower case. Either will do.</summary>
-    private static Setting? Matrix(Setting model, string key) => (model[key], model[key.ToUpperInvariant()]) switch
-    {
-        ({ }, { } twice) => throw twice.Error($"The matrix '{key}' is given twice.", "Keep one of them."),
-        var (lower, upper) => lower ?? upper,
-    };
 
     /// <summary>A list of rows. A single row or column may be a plain list, and a single entry a number.</summary>
     private static double[] Read(Setting matrix, int rows, string perRow, int columns, string perColumn)
@@ -112,5 +125,21 @@ internal sealed class StateSpaceModel : LinearProcess
         }
 
         return delays;
+    }
+
+    /// <summary>Textbooks write the matrices in capitals, and the other keys of a file are in lower case. Either will do.</summary>
+    private sealed class MatrixKey(string name, string help)
+    {
+        public Key Lower { get; } = Keys.Add(name, help, Rows);
+
+        private Key Upper { get; } = Keys.Add(name.ToUpperInvariant(), help, Rows);
+
+        private static Shape Rows => Shape.OneOrList(Shape.OneOrList(Shape.Number()));
+
+        public Setting? In(Setting model) => (model[Lower], model[Upper]) switch
+        {
+            ({ }, { } twice) => throw twice.Error($"The matrix '{Lower.Name}' is given twice.", "Keep one of them."),
+            var (lower, upper) => lower ?? upper,
+        };
     }
 }

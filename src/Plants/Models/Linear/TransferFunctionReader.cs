@@ -5,11 +5,43 @@ namespace ControlMesh.Plants.Models.Linear;
 /// <summary>Reads a model of type transfer-functions.</summary>
 internal static class TransferFunctionReader
 {
+    private static readonly KeyBlock PathKeys = new();
+
+    private static readonly Key GainKey =
+        PathKeys.Add("gain", "The steady change of the output per unit of the input.", Shape.Number());
+
+    private static readonly Key LagsKey = PathKeys.Add("lags", "Time constants.", Shape.OneOrList(Shape.Duration));
+
+    private static readonly Key LeadKey = PathKeys.Add(
+        "lead", "Time constants of zeros. A negative one gives an inverse response.", Shape.OneOrList(Shape.Duration));
+
+    private static readonly Key<TimeSpan> DelayKey = PathKeys.Duration("delay", "The dead time.");
+    private static readonly Key<bool> IntegratingKey = PathKeys.Flag("integrating", "Whether the path integrates.");
+
+    private static readonly Key NumeratorKey =
+        PathKeys.Add("numerator", "Coefficients, in falling powers of s.", Shape.OneOrList(Shape.Number()));
+
+    private static readonly Key DenominatorKey =
+        PathKeys.Add("denominator", "Coefficients, in falling powers of s.", Shape.OneOrList(Shape.Number()));
+
+    public static readonly KeyBlock Keys = new();
+
+    private static readonly Key OutputsKey = Keys.Add(
+        "outputs",
+        "transfer-functions: paths, by output and then by input.",
+        Shape.ByName(Shape.ByName(Shape.Map(PathKeys))));
+
+    private static readonly Key<FractionalDelay> FractionalDelayKey = Keys.Choice(
+        "fractional-delay",
+        "How a dead time between samples is treated.",
+        ("exact", FractionalDelay.Exact),
+        ("split", FractionalDelay.Split));
+
     public static TransferFunctionModel Read(Setting model)
     {
         var names = new SignalNames();
         var (inputs, disturbances) = (names.Inputs(model), names.Disturbances(model));
-        var table = model.Required("outputs", "{temperature: {heater: {gain: 0.8, lags: [150s]}}}");
+        var table = model.Required(OutputsKey, "{temperature: {heater: {gain: 0.8, lags: [150s]}}}");
         var outputs = names.Keys(table, "outputs", ModelLimits.MaxSignals);
         Signal[] sources = [.. inputs, .. disturbances];
         var paths = table.Entries.Select(row => ReadRow(row, sources)).ToArray();
@@ -18,8 +50,7 @@ internal static class TransferFunctionReader
     }
 
     public static FractionalDelay ReadFractional(Setting model, FractionalDelay otherwise) =>
-        (model.IsMap ? model["fractional-delay"] : null)?.Choice(("exact", FractionalDelay.Exact), ("split", FractionalDelay.Split))
-            ?? otherwise;
+        model.IsMap ? model.Get(FractionalDelayKey, otherwise) : otherwise;
 
     private static TransferFunction?[] ReadRow(Setting row, Signal[] sources)
     {
@@ -38,10 +69,13 @@ internal static class TransferFunctionReader
     /// <summary>Null for a path with no gain.</summary>
     private static TransferFunction? ReadPath(Setting path)
     {
-        var (top, bottom) = (path["numerator"], path["denominator"]);
-        var (lags, leads) = (OneOrMore(path["lags"]), OneOrMore(path["lead"]));
-        var (delay, integrating) = (path["delay"]?.Duration().TotalSeconds ?? 0, path["integrating"]?.Flag() ?? false);
-        var gain = (top is null ? path.Required("gain", "0.8") : path["gain"])?.Number() ?? 1;
+        var top = path[NumeratorKey];
+        var bottom = path[DenominatorKey];
+        var lags = OneOrMore(path[LagsKey]);
+        var leads = OneOrMore(path[LeadKey]);
+        var delay = path.Get(DelayKey)?.TotalSeconds ?? 0;
+        var integrating = path.Get(IntegratingKey) ?? false;
+        var gain = (top is null ? path.Required(GainKey, "0.8") : path[GainKey])?.Number() ?? 1;
         var numerator = TransferFunction.Factors(Polynomial(top), leads.Select(SignedSeconds));
         var denominator = TransferFunction.Factors(Polynomial(bottom), lags.Select(lag => lag.Duration().TotalSeconds));
         if (denominator.All(value => value == 0))
