@@ -1,4 +1,5 @@
 using System.CommandLine;
+using ControlMesh.History.Results;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Settings;
 
@@ -32,4 +33,16 @@ internal static class CommonOptions
             }
         },
     };
+
+    /// <summary>The folder that --out names, made and proved writable, or null without that flag.</summary>
+    public static string? PrepareOutFolder(Invocation call)
+    {
+        var folder = call.Get(Out);
+        if (folder is not null)
+        {
+            OutputFolder.Prepare(folder);
+        }
+
+        return folder;
+    }
 }

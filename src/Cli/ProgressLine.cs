@@ -15,6 +15,20 @@ internal sealed class ProgressLine(Invocation call, string label) : IProgress<do
     private readonly Lock _gate = new();
     private bool _isShown;
 
+    private double SecondsToNextShow => (_rewrites, _isShown) switch
+    {
+        (false, _) => 3,
+        (true, false) => 0.5,
+        (true, true) => 0.1,
+    };
+
+    /// <summary>Shows the progress of some work, and clears the line when it ends.</summary>
+    public static T Run<T>(Invocation call, string label, Func<ProgressLine, T> work)
+    {
+        using var progress = new ProgressLine(call, label);
+        return work(progress);
+    }
+
     /// <param name="value">The share that is done, from 0 to 1.</param>
     public void Report(double value)
     {
@@ -37,7 +51,7 @@ internal sealed class ProgressLine(Invocation call, string label) : IProgress<do
     {
         lock (_gate)
         {
-            if (_sinceShown.Elapsed.TotalSeconds >= (!_rewrites ? 3 : _isShown ? 0.1 : 0.5))
+            if (_sinceShown.Elapsed.TotalSeconds >= SecondsToNextShow)
             {
                 call.Error.Write(_rewrites ? $"\r{label} {status()}\e[K" : $"{label} {status()}\n");
                 _isShown = true;

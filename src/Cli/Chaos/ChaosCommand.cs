@@ -1,6 +1,5 @@
 using System.CommandLine;
 using ControlMesh.Actors.Simulation;
-using ControlMesh.History.Results;
 using ControlMesh.MeshFile;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Settings;
@@ -26,7 +25,7 @@ internal sealed class ChaosCommand : ICliCommand
 
     public Task<int> RunAsync(Invocation call)
     {
-        var (runs, folder) = (call.Get(_runs), call.Get(CommonOptions.Out));
+        var runs = call.Get(_runs);
         if (runs is < 1 or > ChaosRun.MaxRuns)
         {
             throw new SetupException($"{runs} is out of range.", $"Give from 1 to {ChaosRun.MaxRuns} campaigns.", "--runs");
@@ -34,30 +33,24 @@ internal sealed class ChaosCommand : ICliCommand
 
         Simulator.Prepare();
         var mesh = call.LoadMesh();
-        call.Warn(mesh.Loops.Where(loop => loop.Design.Rig is not null).Select(loop =>
-            $"{loop.Name} has a real rig. Its model is simulated instead."));
+        call.Warn(ChaosRun.RealRigWarnings(mesh));
+        var types = call.Get(_faults)?.Split(',', StringSplitOptions.TrimEntries);
         var settings = mesh.Chaos with
         {
             Within = call.Get(_within) ?? mesh.Chaos.Within,
-            Types = call.Get(_faults) is { } list ? ChaosSettings.Select(list.Split(',', StringSplitOptions.TrimEntries)) : mesh.Chaos.Types,
+            Types = types is null ? mesh.Chaos.Types : ChaosSettings.Select(types),
         };
-        if (folder is not null)
-        {
-            OutputFolder.Prepare(folder);
-        }
+        var folder = CommonOptions.PrepareOutFolder(call);
+        var run = new ChaosRun(mesh, settings, Environment.ProcessorCount, call.Stop);
+        var seed = call.Get(_seed) ?? mesh.Seed;
+        var results = ProgressLine.Run(call, "Campaigns", progress => run.Run(runs, seed, progress));
 
-        ChaosResults results;
-        using (var progress = new ProgressLine(call, "Campaigns"))
-        {
-            results = new ChaosRun(mesh, settings, Environment.ProcessorCount, call.Stop).Run(runs, call.Get(_seed) ?? mesh.Seed, progress);
-        }
-
-        var untried = results.Subjects.Skip(runs).Select(subject => subject.Loop.Name).ToList();
-        call.Warn(untried.Count == 0 ? [] : [$"There are fewer runs than loops, so {untried.Count} loops had no campaign, from {untried[0]} on."]);
+        call.Warn(ChaosRun.UntriedWarnings(results, runs));
         Print(call, results, folder ?? DefaultFolder);
         if (folder is not null || results.Findings.Count > 0)
         {
-            call.Words.WriteLine($"The report is {Save(results, Path.GetFileName(mesh.Path)!, folder ?? DefaultFolder, call.Stop)}.");
+            var report = ChaosReport.Save(results, Path.GetFileName(mesh.Path)!, folder ?? DefaultFolder, call.Stop);
+            call.Words.WriteLine($"The report is {report}.");
         }
 
         return Task.FromResult(results.Findings.Count > 0 ? ExitCode.CheckFailed : ExitCode.Done);
@@ -81,20 +74,5 @@ internal sealed class ChaosCommand : ICliCommand
                 + $"Shrunk to {ChaosReport.Words(campaign)}, at {Durations.Format(breach.Failure.Time)}: {breach.Failure.Message}");
             call.Error.WriteLine($"  controlmesh simulate {Path.Combine(folder, file)}");
         }
-    }
-
-    /// <returns>The report's path.</returns>
-    private static string Save(ChaosResults results, string name, string folder, CancellationToken stop)
-    {
-        OutputFolder.Prepare(folder);
-        foreach (var finding in results.Findings)
-        {
-            File.WriteAllText(Path.Combine(folder, finding.FileName), finding.Campaign.ToMeshFile(finding.Breach));
-        }
-
-        File.WriteAllText(Path.Combine(folder, "summary.json"), results.ToJson().ToJsonString(RunResults.JsonFormat) + "\n");
-        var report = Path.Combine(folder, "report.html");
-        ChaosReport.Page(results, name, stop).Save(report);
-        return report;
     }
 }

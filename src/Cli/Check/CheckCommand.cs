@@ -1,64 +1,59 @@
 using System.CommandLine;
-using System.Text.Json.Nodes;
-using ControlMesh.Cli.Rigs;
-using ControlMesh.Plants.Settings;
 using ControlMesh.Workbench.Checking;
 
 namespace ControlMesh.Cli.Check;
 
 internal sealed class CheckCommand : ICliCommand
 {
+    private readonly Option<bool> _connect = new("--connect")
+    {
+        Description = "Also read each point of every real rig once.",
+    };
+
     public Command Define() => new("check", "Validate a mesh file, and warn of unstable tunings and unreachable set points.")
     {
-        CommonOptions.Mesh, ConnectionCheck.Flag, CommonOptions.Json,
+        CommonOptions.Mesh, _connect, CommonOptions.Json,
     };
 
     public async Task<int> RunAsync(Invocation call)
     {
         var mesh = call.LoadMesh();
-        var groups = mesh.Loops.GroupBy(loop => loop.Design.BaseName).Select(copies => (copies.First().Design, Copies: copies.Count()))
-            .ToList();
-        List<string> warnings = [.. mesh.Warnings];
-        using (var progress = new ProgressLine(call, "Checking"))
-        {
-            foreach (var (done, group) in groups.Index())
-            {
-                call.Stop.ThrowIfCancellationRequested();
-                progress.Report((double)done / groups.Count);
-                warnings.AddRange(LoopWarnings.Of(group.Design, mesh.Warnings));
-            }
-        }
-
-        call.Warn(warnings.Skip(mesh.Warnings.Count));
-        var points = call.Get(ConnectionCheck.Flag) ? await ConnectionCheck.ReadAsync(mesh.Loops).WaitAsync(call.Stop) : null;
+        var check = ProgressLine.Run(call, "Checking", progress => MeshCheck.Run(mesh, progress, call.Stop));
+        call.Warn(check.Warnings);
+        var points = call.Get(_connect) ? await ConnectionCheck.ReadAsync(mesh.Loops).WaitAsync(call.Stop) : null;
         if (call.Json)
         {
-            call.WriteJson(new JsonObject
-            {
-                ["version"] = 1,
-                ["loops"] = new JsonArray([.. groups.Select(group => new JsonObject
-                {
-                    ["name"] = group.Design.BaseName,
-                    ["copies"] = group.Copies,
-                    ["period"] = group.Design.Period.TotalSeconds,
-                    ["plant"] = group.Design.Rig?.Description ?? "simulated",
-                    ["controllers"] = new JsonArray([.. group.Design.Rungs.Select(rung => JsonValue.Create(rung.Name))]),
-                })]),
-                ["warnings"] = new JsonArray([.. warnings.Select(warning => JsonValue.Create(warning))]),
-                ["points"] = ConnectionCheck.ToJson(points ?? []),
-            });
+            call.WriteJson(check.ToJson(points ?? []));
         }
         else
         {
-            call.WriteTable(["loop", "copies", "period", "plant", "ladder"], groups.Select(group => (string[])
-            [
-                group.Design.BaseName, $"{group.Copies}", Durations.Format(group.Design.Period), group.Design.Rig?.Description ?? "simulated",
-                string.Join(" → ", group.Design.Rungs.Select(rung => rung.Name)),
-            ]));
-            call.Words.WriteLine(
-                $"{mesh.Path} is valid{(warnings.Count == 0 ? "" : warnings.Count == 1 ? ", with 1 warning" : $", with {warnings.Count} warnings")}.");
+            call.WriteTable(MeshCheck.Headings, check.Rows());
+            call.Words.WriteLine(check.Verdict);
         }
 
-        return points is null ? ExitCode.Done : ConnectionCheck.Report(points, call);
+        return points is null ? ExitCode.Done : PrintPoints(call, points);
+    }
+
+    /// <returns>An <see cref="ExitCode"/>.</returns>
+    private static int PrintPoints(Invocation call, IReadOnlyList<CheckedPoint> points)
+    {
+        if (points.Count == 0)
+        {
+            call.Warn("No loop has a real rig, so there is nothing to connect to.");
+        }
+        else if (!call.Json)
+        {
+            call.Words.WriteLine();
+            call.WriteTable(ConnectionCheck.Headings, points.Select(ConnectionCheck.Row));
+        }
+
+        call.Warn(ConnectionCheck.Hints(points));
+        var problems = ConnectionCheck.Problems(points);
+        foreach (var problem in problems)
+        {
+            call.Error.WriteLine($"error: {problem}");
+        }
+
+        return problems.Count == 0 ? ExitCode.Done : ExitCode.RunFailed;
     }
 }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text.Json;
 using ControlMesh.Plants;
 using ControlMesh.Workbench.Identify;
 using ControlMesh.Workbench.Reports;
@@ -22,20 +21,13 @@ internal sealed class IdentifyCommand : ICliCommand
         CheckTarget(_out, modelFile, request.Log.Path, request.Validation?.Path, request.Model, reportFile);
         CheckTarget(_report, reportFile, request.Log.Path, request.Validation?.Path, request.Model);
 
-        Identification result;
-        using (var progress = new ProgressLine(call, "Fitting"))
-        {
-            result = Identification.Run(request, progress.Report, call.Stop);
-        }
-
+        var result = ProgressLine.Run(
+            call, "Fitting", progress => Identification.Run(request, progress.Report, call.Stop));
         call.Warn(result.Findings.Select(finding => finding.Message));
         Print(call, result, withModel: modelFile is null);
         if (modelFile is not null)
         {
-            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(modelFile))!);
-            File.WriteAllText(modelFile, modelFile.EndsWith(".json", StringComparison.OrdinalIgnoreCase)
-                ? result.Model.ToJsonString(new JsonSerializerOptions { WriteIndented = true }) + "\n"
-                : ModelDocument.ToYaml(result.Model, result.Findings));
+            result.SaveModel(modelFile);
             call.Words.WriteLine($"Model: {modelFile}");
         }
 

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using ControlMesh.Actors.Expectations;
 using ControlMesh.Actors.Recording;
 using ControlMesh.Actors.Simulation;
+using ControlMesh.MeshFile;
 using ControlMesh.Plants.Settings;
 
 namespace ControlMesh.Workbench.Chaos;
@@ -18,10 +19,13 @@ internal sealed record Campaign(int Number, Subject Subject, int Seed, IReadOnly
     /// </summary>
     public static Campaign Draw(int number, IReadOnlyList<Subject> subjects, int seed)
     {
-        var (turn, subject) = ((number - 1) / subjects.Count, subjects[(number - 1) % subjects.Count]);
+        var (turn, place) = Math.DivRem(number - 1, subjects.Count);
+        var subject = subjects[place];
         var random = (subject.Loop with { MeshSeed = seed }).RandomFor($"campaign/{number}/faults");
-        var type = subject.Types[((turn / 2) + ((number - 1) % subjects.Count * subject.Types.Count / subjects.Count)) % subject.Types.Count];
-        var faults = new FaultGenerator(subject.Design, random).Schedule(type, turn % 2 == 0 ? [] : subject.Types, subject.Horizon);
+        var firstType = place * subject.Types.Count / subjects.Count;
+        var type = subject.Types[(firstType + (turn / 2)) % subject.Types.Count];
+        var otherTypes = turn % 2 == 0 ? [] : subject.Types;
+        var faults = new FaultGenerator(subject.Design, random).Schedule(type, otherTypes, subject.Horizon);
         return new Campaign(number, subject, random.Next(), faults);
     }
 
@@ -35,12 +39,11 @@ internal sealed record Campaign(int Number, Subject Subject, int Seed, IReadOnly
         var watch = new CampaignWatch(this, ended.Cancel);
         var loop = Subject.Loop with
         {
-            MeshSeed =
-            Seed,
-            Faults = [.. Subject.Loop.Faults, .. Faults.Select(fault => fault.Read(Subject.Design))]
+            MeshSeed = Seed,
+            Faults = [.. Subject.Loop.Faults, .. Faults.Select(fault => fault.Read(Subject.Design))],
         };
-        simulator.Run([watch.Instrument(loop)], Subject.Design.TimeOf(Subject.Samples), also is null ? watch : new SampleSinks(
-            watch, also), ended.Token);
+        ISampleSink sink = also is null ? watch : new SampleSinks(watch, also);
+        simulator.Run([watch.Instrument(loop)], Subject.Design.TimeOf(Subject.Samples), sink, ended.Token);
         stop.ThrowIfCancellationRequested();
         return watch.Outcome();
     }
@@ -56,14 +59,15 @@ internal sealed record Campaign(int Number, Subject Subject, int Seed, IReadOnly
         var samples = Math.Max(design.SampleAt(breach.Failure.Time) + 1 + SamplesAfter, breach.Bound?.Span.Needed ?? 0);
         var mesh = new JsonObject
         {
-            ["version"] = MeshFile.MeshReader.Version,
+            ["version"] = MeshReader.Version,
             ["duration"] = Durations.Format(design.TimeOf(samples)),
             ["seed"] = Seed,
             ["loops"] = new JsonArray(loop),
             ["faults"] = new JsonArray([.. Faults.Select(fault => fault.ToEntry(design))]),
             ["expect"] = new JsonArray(JsonNode.Parse(breach.Bound?.Bound ?? """{"promises": true}""")),
         };
-        return $"# Campaign {Number}, shrunk. At {Durations.Format(breach.Failure.Time)}: {breach.Failure.Message.ReplaceLineEndings(" ")}\n{MeshWriter.ToYaml(mesh)}";
+        var heading = $"Campaign {Number}, shrunk. At {Durations.Format(breach.Failure.Time)}: {breach.Failure.Message}";
+        return YamlWriter.Comment(heading) + YamlWriter.Mesh(mesh);
     }
 }
 

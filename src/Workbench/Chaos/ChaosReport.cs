@@ -2,6 +2,7 @@ using System.Globalization;
 using ControlMesh.Actors.Expectations;
 using ControlMesh.Actors.Recording;
 using ControlMesh.Actors.Simulation;
+using ControlMesh.History.Results;
 using ControlMesh.Plants.Settings;
 using ControlMesh.Workbench.Reports;
 
@@ -32,6 +33,22 @@ internal static class ChaosReport
         return $"{fault.Type}{(plain.Length > 0 ? $" ({plain})" : "")} from {Durations.Format(design.TimeOf(fault.First))} "
             + $"for {Durations.Format(design.TimeOf(fault.Length))}";
     }));
+
+    /// <summary>Writes each failure's mesh file, the summary and the page.</summary>
+    /// <returns>The page's path.</returns>
+    public static string Save(ChaosResults results, string name, string folder, CancellationToken stop)
+    {
+        OutputFolder.Prepare(folder);
+        foreach (var finding in results.Findings)
+        {
+            File.WriteAllText(Path.Combine(folder, finding.FileName), finding.Campaign.ToMeshFile(finding.Breach));
+        }
+
+        ReportFiles.SaveJson(Path.Combine(folder, "summary.json"), results.ToJson());
+        var report = Path.Combine(folder, "report.html");
+        Page(results, name, stop).Save(report);
+        return report;
+    }
 
     public static HtmlPage Page(ChaosResults results, string name, CancellationToken stop)
     {

@@ -17,6 +17,18 @@ internal sealed class ChaosRun(MeshDocument mesh, ChaosSettings settings, int th
 
     private readonly ConcurrentBag<Simulator> _idle = [];
 
+    public static IEnumerable<string> RealRigWarnings(MeshDocument mesh) => mesh.Loops
+        .Where(loop => loop.Design.Rig is not null)
+        .Select(loop => $"{loop.Name} has a real rig. Its model is simulated instead.");
+
+    public static IEnumerable<string> UntriedWarnings(ChaosResults results, int runs)
+    {
+        var untried = results.Subjects.Skip(runs).Select(subject => subject.Loop.Name).ToList();
+        return untried.Count == 0
+            ? []
+            : [$"There are fewer runs than loops, so {untried.Count} loops had no campaign, from {untried[0]} on."];
+    }
+
     /// <exception cref="SetupException">None of the types of fault applies to any loop.</exception>
     public ChaosResults Run(int runs, int seed, IProgress<double>? progress = null)
     {
@@ -27,7 +39,8 @@ internal sealed class ChaosRun(MeshDocument mesh, ChaosSettings settings, int th
         }
 
         ForEach(Math.Min(runs, subjects.Count), (i, simulator) => subjects[i].WarmUp(simulator, stop));
-        var (results, done) = (new CampaignResult[runs], 0);
+        var results = new CampaignResult[runs];
+        var done = 0;
         ForEach(runs, (i, simulator) =>
         {
             var campaign = Campaign.Draw(i + 1, subjects, seed);

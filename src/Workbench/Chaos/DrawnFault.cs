@@ -21,5 +21,6 @@ internal sealed record DrawnFault(string Type, long First, long Length, IReadOnl
         .Prepend(new("at", Durations.Format(loop.TimeOf(First)))));
 
     /// <exception cref="Plants.SetupException">The loop does not accept it.</exception>
-    public FaultDefinition Read(LoopDesign loop) => FaultDefinition.Read(YamlSettings.Parse(MeshWriter.ToYaml(ToEntry(loop)), "fault"), loop);
+    public FaultDefinition Read(LoopDesign loop) =>
+        FaultDefinition.Read(YamlSettings.Parse(YamlWriter.Line(ToEntry(loop)), "fault"), loop);
 }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using ControlMesh.MeshFile;
 using ControlMesh.Plants;
@@ -32,8 +33,9 @@ internal sealed record Identification(IFittedModel Fit, JsonObject Model, IReadO
         IFittedModel fit = guess.Model is null
             ? PathModel.Fit(log, initial, progress, cancel)
             : ParameterModel.Fit(guess.Model, request.Fit, log, initial, progress, cancel);
-        var model = fit is PathModel paths ? ModelDocument.Of(paths, request.Disturbances) : ModelDocument.Of(
-            (ParameterModel)fit, guess.Setting);
+        var model = fit is PathModel paths
+            ? ModelDocument.Of(paths, request.Disturbances)
+            : ModelDocument.Of((ParameterModel)fit, guess.Setting);
         List<Finding> findings =
         [
             .. fit.Findings,
@@ -50,6 +52,16 @@ internal sealed record Identification(IFittedModel Fit, JsonObject Model, IReadO
         findings.AddRange(fit.Predictions.Zip(predictions).SelectMany(pair => FitChecks.OfValidation(pair.First, pair.Second)));
         findings.AddRange(second.Notes.Except(log.Notes).Select(note => new Finding($"In the validation log: {note}")));
         return new Identification(fit, model, findings) { Validation = (second, predictions) };
+    }
+
+    /// <summary>Writes the model as JSON if the file's name ends in .json, and otherwise as YAML.</summary>
+    public void SaveModel(string path)
+    {
+        var text = path.EndsWith(".json", StringComparison.OrdinalIgnoreCase)
+            ? Model.ToJsonString(new JsonSerializerOptions { WriteIndented = true }) + "\n"
+            : ModelDocument.ToYaml(Model, Findings);
+        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
+        File.WriteAllText(path, text);
     }
 
     private static (Log Log, Dictionary<int, double> Initial) Read(LogSource source)

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
+using ControlMesh.MeshFile;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Identification;
 using ControlMesh.Plants.Identification.Logs;
@@ -7,8 +8,6 @@ using ControlMesh.Plants.Identification.Parameters;
 using ControlMesh.Plants.Identification.Paths;
 using ControlMesh.Plants.Models;
 using ControlMesh.Plants.Settings;
-using YamlDotNet.Core;
-using YamlDotNet.Core.Events;
 
 namespace ControlMesh.Workbench.Identify;
 
@@ -62,19 +61,8 @@ internal static class ModelDocument
     /// <summary>The model as YAML, below comments that keep its doubts with it.</summary>
     public static string ToYaml(JsonObject model, IEnumerable<Finding> findings)
     {
-        using var text = new StringWriter { NewLine = "\n" };
-        foreach (var finding in findings.Where(finding => finding.Undetermined))
-        {
-            text.WriteLine($"# {finding.Message}");
-        }
-
-        var yaml = new Emitter(text, EmitterSettings.Default.WithNewLine("\n"));
-        yaml.Emit(new StreamStart());
-        yaml.Emit(new DocumentStart());
-        Emit(yaml, model);
-        yaml.Emit(new DocumentEnd(isImplicit: true));
-        yaml.Emit(new StreamEnd());
-        return text.ToString();
+        var doubts = findings.Where(finding => finding.Undetermined).Select(finding => YamlWriter.Comment(finding.Message));
+        return string.Concat(doubts) + YamlWriter.Block(model);
     }
 
     public static double Round(double value, int digits = 5) =>
@@ -132,31 +120,4 @@ internal static class ModelDocument
         Round(value, 5 + (signal.Span.Width > 0 ? (int)Math.Clamp(Math.Log10(Math.Abs(value) / signal.Span.Width), 0, 10) : 2));
 
     private static string Seconds(double seconds) => Round(seconds).ToString("0.#########", CultureInfo.InvariantCulture) + "s";
-
-    /// <summary>A list or map of single values goes on one line, and so does a path.</summary>
-    private static void Emit(Emitter yaml, JsonNode? node, bool top = true)
-    {
-        switch (node)
-        {
-            case JsonObject map:
-                var flow = !top && map.All(entry => entry.Value is not JsonObject) && map.ToJsonString().Length < 110;
-                yaml.Emit(new MappingStart(default, default, true, flow ? MappingStyle.Flow : MappingStyle.Block));
-                foreach (var (key, value) in map)
-                {
-                    yaml.Emit(new Scalar(key));
-                    Emit(yaml, value, top: false);
-                }
-
-                yaml.Emit(new MappingEnd());
-                break;
-            case JsonArray list:
-                yaml.Emit(new SequenceStart(default, default, true, SequenceStyle.Flow));
-                list.ToList().ForEach(item => Emit(yaml, item, top: false));
-                yaml.Emit(new SequenceEnd());
-                break;
-            default:
-                yaml.Emit(new Scalar(node?.ToString() ?? "null"));
-                break;
-        }
-    }
 }

@@ -1,7 +1,5 @@
 using System.Globalization;
-using System.Text.Json;
 using System.Text.Json.Nodes;
-using ControlMesh.History.Results;
 using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Workbench.Margins;
@@ -10,19 +8,6 @@ namespace ControlMesh.Workbench.Margins;
 internal static class RungSource
 {
     public static JsonObject Of(RungDefinition rung) => Typed(JsonNode.Parse(rung.Source), "")!.AsObject();
-
-    /// <summary>On one line, so that it can be pasted at any depth.</summary>
-    public static string ToYaml(JsonNode? node) => node switch
-    {
-        JsonObject map => $"{{{string.Join(", ", map.Select(entry => $"{Word(entry.Key)}: {ToYaml(entry.Value)}"))}}}",
-        JsonArray list => $"[{string.Join(", ", list.Select(ToYaml))}]",
-        _ when node?.GetValueKind() == JsonValueKind.String => Word(node.ToString()),
-        _ => node?.ToJsonString() ?? "null",
-    };
-
-    private static string Word(string text) => text is not ("" or "null") && text.All(c => char.IsLetterOrDigit(c) || c is '-' or '_' or '.')
-        ? text
-        : JsonValue.Create(text).ToJsonString(RunResults.JsonFormat);
 
     /// <summary>The source keeps every value as text. Numbers and flags become such again.</summary>
     private static JsonNode? Typed(JsonNode? node, string key) => node switch

@@ -1,6 +1,8 @@
+using System.Text.Json.Nodes;
 using ControlMesh.Actors.Loops;
 using ControlMesh.Field;
 using ControlMesh.Field.Modbus;
+using ControlMesh.MeshFile;
 using ControlMesh.Plants;
 
 namespace ControlMesh.Workbench.Rigs;
@@ -37,18 +39,28 @@ internal sealed record ServedLoop(LoopDefinition Loop, byte Unit, PointMap Point
         return served;
     }
 
-    /// <summary>The plant block that connects a loop to its default points.</summary>
-    public IEnumerable<string> PlantBlock(NetworkAddress address)
-    {
-        static string Line(ModbusPoint point) =>
-            $"{point.Name}: {{{point.Table.Key}: {point.Address}{(point.Table.IsBits ? "" : $", format: {point.Format.Word}")}}}";
+    /// <summary>Where the loop is served, for people. Default points are given as a plant block to paste.</summary>
+    public string Describe(NetworkAddress address) => IsDefault
+        ? $"{Loop.Name} has no Modbus points, so it is served at these:\n{PlantBlock(address).TrimEnd()}"
+        : $"{Loop.Name} is unit {Unit}: {string.Join(", ", AllPoints.Select(point => $"{point.Name} at {point.Location}"))}.";
 
-        return
-        [
-            "plant:", "  type: modbus", $"  address: \"{address}\"", $"  unit: {Unit}", "  points:",
-            .. AllPoints.Where(point => point != Points.Permit && point != Points.Heartbeat).Select(point => $"    {Line(point)}"),
-            $"  {Line((ModbusPoint)Points.Heartbeat!)}", $"  {Line((ModbusPoint)Points.Permit!)}",
-        ];
+    private string PlantBlock(NetworkAddress address)
+    {
+        static JsonNode? Entry(ModbusPoint point) => point.Table.IsBits
+            ? new JsonObject { [point.Table.Key] = point.Address }
+            : new JsonObject { [point.Table.Key] = point.Address, ["format"] = point.Format.Word };
+
+        var signals = AllPoints.Where(point => point != Points.Permit && point != Points.Heartbeat);
+        var plant = new JsonObject
+        {
+            ["type"] = "modbus",
+            ["address"] = $"{address}",
+            ["unit"] = Unit,
+            ["points"] = new JsonObject(signals.Select(point => KeyValuePair.Create(point.Name, Entry(point)))),
+            ["heartbeat"] = Entry((ModbusPoint)Points.Heartbeat!),
+            ["permit"] = Entry((ModbusPoint)Points.Permit!),
+        };
+        return YamlWriter.Block(new JsonObject { ["plant"] = plant });
     }
 
     private static PointMap DefaultPoints(ProcessSetup process, Dictionary<ModbusTable, int> firstFree)

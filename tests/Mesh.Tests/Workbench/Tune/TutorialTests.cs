@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace ControlMesh.Mesh.Tests.Workbench.Tuning;
+namespace ControlMesh.Mesh.Tests.Workbench.Tune;
 
 /// <summary>Does what docs/tutorial.md says, in order: saves each file, pastes each pair of rungs and runs each command.</summary>
 public sealed partial class TutorialTests

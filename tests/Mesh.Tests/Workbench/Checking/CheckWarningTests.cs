@@ -1,4 +1,4 @@
-namespace ControlMesh.Mesh.Tests.Workbench.Tuning;
+namespace ControlMesh.Mesh.Tests.Workbench.Checking;
 
 public sealed class CheckWarningTests
 {

@@ -1,12 +1,10 @@
-using System.CommandLine;
 using System.Globalization;
 using System.Text.Json.Nodes;
 using ControlMesh.Actors.Loops;
 using ControlMesh.Field;
 using ControlMesh.Plants;
-using ControlMesh.Workbench.Checking;
 
-namespace ControlMesh.Cli.Rigs;
+namespace ControlMesh.Workbench.Checking;
 
 /// <summary>One point as <c>check --connect</c> found it. Raw and value are null when there is no finite number.</summary>
 internal sealed record CheckedPoint(
@@ -15,7 +13,7 @@ internal sealed record CheckedPoint(
 /// <summary>Reads each point of every real rig once, and writes nothing.</summary>
 internal static class ConnectionCheck
 {
-    public static Option<bool> Flag { get; } = new("--connect") { Description = "Also read each point of every real rig once." };
+    public static IReadOnlyList<string> Headings { get; } = ["loop", "point", "location", "registers", "raw", "value"];
 
     public static async Task<IReadOnlyList<CheckedPoint>> ReadAsync(IEnumerable<LoopDefinition> loops) =>
         [.. (await Task.WhenAll(loops.Select(ReadAsync))).SelectMany(points => points)];
@@ -32,34 +30,20 @@ internal static class ConnectionCheck
         ["hint"] = point.Hint,
     })]);
 
-    /// <summary>Prints the points and hints, and each problem as an error.</summary>
-    /// <returns>An <see cref="ExitCode"/>.</returns>
-    public static int Report(IReadOnlyList<CheckedPoint> points, Invocation call)
+    public static string[] Row(CheckedPoint point)
     {
         static string Show(double? number, string format) => number?.ToString(format, CultureInfo.InvariantCulture) ?? "-";
-        if (points.Count == 0)
-        {
-            call.Warn("No loop has a real rig, so there is nothing to connect to.");
-        }
-        else if (!call.Json)
-        {
-            call.Words.WriteLine();
-            call.WriteTable(["loop", "point", "location", "registers", "raw", "value"], points.Select(point => (string[])
-            [
-                point.Loop, point.Point, point.Location, point.Registers ?? "-", Show(point.Raw, "G10"),
-                point.Value is null ? "-" : $"{Show(point.Value, "G6")} {point.Unit}",
-            ]));
-        }
 
-        call.Warn(points.Where(point => point.Hint is not null).Select(point => $"{point.Loop}: {point.Point}: {point.Hint}"));
-        var problems = points.Where(point => point.Problem is not null).Select(point => $"error: {point.Loop}: {point.Problem}").ToList();
-        foreach (var problem in problems.Distinct())
-        {
-            call.Error.WriteLine(problem);
-        }
-
-        return problems.Count == 0 ? ExitCode.Done : ExitCode.RunFailed;
+        var value = point.Value is null ? "-" : $"{Show(point.Value, "G6")} {point.Unit}";
+        return [point.Loop, point.Point, point.Location, point.Registers ?? "-", Show(point.Raw, "G10"), value];
     }
+
+    public static IEnumerable<string> Hints(IEnumerable<CheckedPoint> points) =>
+        points.Where(point => point.Hint is not null).Select(point => $"{point.Loop}: {point.Point}: {point.Hint}");
+
+    /// <summary>Each problem once for each loop, however many points it affects.</summary>
+    public static IReadOnlyList<string> Problems(IEnumerable<CheckedPoint> points) =>
+        [.. points.Where(point => point.Problem is not null).Select(point => $"{point.Loop}: {point.Problem}").Distinct()];
 
     private static async Task<IEnumerable<CheckedPoint>> ReadAsync(LoopDefinition loop)
     {
@@ -68,7 +52,8 @@ internal static class ConnectionCheck
             return [];
         }
 
-        var (process, map) = (loop.Design.Process, rig.Points);
+        var process = loop.Design.Process;
+        var map = rig.Points;
         var signals = map.Outputs.Concat(map.Disturbances).Concat(map.ReadBacks).Append(map.Permit)
             .Zip<FieldPoint?, Signal>([.. process.Outputs, .. process.Disturbances, .. process.Inputs, new Signal("permit")])
             .Where(pair => pair.First is not null)

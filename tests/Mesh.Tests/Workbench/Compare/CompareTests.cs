@@ -1,7 +1,7 @@
 using ControlMesh.MeshFile;
 using ControlMesh.Workbench.Compare;
 
-namespace ControlMesh.Mesh.Tests.Cli;
+namespace ControlMesh.Mesh.Tests.Workbench.Compare;
 
 public class CompareTests
 {

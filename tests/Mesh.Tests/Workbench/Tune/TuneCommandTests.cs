@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 
-namespace ControlMesh.Mesh.Tests.Workbench.Tuning;
+namespace ControlMesh.Mesh.Tests.Workbench.Tune;
 
 public sealed class TuneCommandTests : IDisposable
 {

@@ -4,7 +4,7 @@ using ControlMesh.Controllers.Autotuning;
 using ControlMesh.Workbench.Margins;
 using ControlMesh.Workbench.Reports;
 
-namespace ControlMesh.Cli.Tune;
+namespace ControlMesh.Workbench.Tune;
 
 internal static class TuneReport
 {
@@ -28,7 +28,7 @@ internal static class TuneReport
     public static HtmlPage Write(TuneSummary summary, Sweep? sweep)
     {
         var criteria = summary.Tuner.TuningCriteria;
-        var page = new HtmlPage($"Tuning of {summary.Tuner.Loop.Design.BaseName}").Paragraph(summary.Setting);
+        var page = new HtmlPage($"Tuning of {summary.Tuner.Loop.Design.BaseName}").Paragraph(summary.Basis);
         summary.Warnings.ToList().ForEach(warning => page.Notice(NoticeKind.Warning, warning));
         page.Table(TuneSummary.Headings, summary.Rows().Select(row => (object?[])[.. row]));
         if (summary.Yaml.Length > 0)
