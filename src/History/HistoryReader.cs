@@ -40,10 +40,11 @@ internal sealed class HistoryReader(string folder)
 
     /// <returns>The number of rows below the header.</returns>
     public Task<long> ExportCsvAsync(string loop, DateTimeOffset from, DateTimeOffset to, Stream output, CancellationToken cancellation = default) =>
-        ExportCsvAsync(loop, from, to, text => output.WriteAsync(Encoding.UTF8.GetBytes(text.ToString()), cancellation).AsTask());
+        ExportCsvAsync(loop, from, to, part => output.WriteAsync(part, cancellation).AsTask());
 
-    /// <summary>The same, handed over part by part as text.</summary>
-    public async Task<long> ExportCsvAsync(string loop, DateTimeOffset from, DateTimeOffset to, Func<StringBuilder, Task> write)
+    /// <summary>The same, handed over in parts of whole rows, as UTF-8.</summary>
+    public async Task<long> ExportCsvAsync(
+        string loop, DateTimeOffset from, DateTimeOffset to, Func<ReadOnlyMemory<byte>, Task> write)
     {
         try
         {

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text;
 using ControlMesh.History;
 using ControlMesh.History.Queries;
 using ControlMesh.History.Results;
@@ -32,7 +33,7 @@ internal sealed class ExportCommand : ICliCommand
             OutputFolder.Prepare(folder);
             foreach (var loop in loops)
             {
-                using var file = File.Create(CsvExport.PathIn(folder, loop));
+                using var file = File.Create(OutputFolder.CsvPath(folder, loop));
                 rows += await history.ExportCsvAsync(loop, from, to, file, call.Stop).ConfigureAwait(false);
             }
 
@@ -43,7 +44,10 @@ internal sealed class ExportCommand : ICliCommand
             var loop = loops.Count == 1
                 ? loops[0]
                 : throw new SetupException($"The history has {loops.Count} loops.", $"Choose one, as in --loop {loops[0]}, or add --out DIR for all.");
-            rows = await history.ExportCsvAsync(loop, from, to, text => call.Output.WriteAsync(text, call.Stop)).ConfigureAwait(false);
+            Task PrintAsync(ReadOnlyMemory<byte> part) =>
+                call.Output.WriteAsync(Encoding.UTF8.GetString(part.Span).AsMemory(), call.Stop);
+
+            rows = await history.ExportCsvAsync(loop, from, to, PrintAsync).ConfigureAwait(false);
         }
 
         call.Warn(rows == 0 ? ["No sample is stored in that range."] : []);

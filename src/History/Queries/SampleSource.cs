@@ -15,8 +15,8 @@ internal sealed record Incarnation(long Id, string Loop, long Design, LoopLayout
 internal readonly record struct Piece(long Chunk, long FirstDate, long LastDate, byte[]? Extremes, byte[]? Tail);
 
 /// <summary>
-/// Reads samples from an open history, on one thread. It holds no transaction between two pages of chunks, because a reader that waits
-/// for a slow client would otherwise make the writer's log grow without bound.
+/// Reads samples from an open history, on one thread. It holds no transaction between two pages of chunks, because a
+/// reader that waits for a slow client would otherwise make the writer's log grow without bound.
 /// </summary>
 internal sealed class SampleSource(Database database) : IDisposable
 {
@@ -37,30 +37,39 @@ internal sealed class SampleSource(Database database) : IDisposable
         row =>
         {
             var design = row.GetInt64(1);
-            var layout = _layouts.GetValueOrDefault(design) ?? (_layouts[design] = StoredJson.ReadLayout(row.GetString(2)));
+            var layout = _layouts.GetValueOrDefault(design) ?? StoredJson.ReadLayout(row.GetString(2));
+            _layouts[design] = layout;
             return new Incarnation(row.GetInt64(0), loop, design, layout, row.GetString(3), row.GetString(4));
         },
         loop,
         before);
 
     public string SourceOf(Incarnation incarnation) =>
-        database.Rows("SELECT source FROM designs WHERE id = $1", row => row.GetString(0), incarnation.Design).FirstOrDefault() ?? "{}";
+        database.Rows("SELECT source FROM designs WHERE id = $1", row => row.GetString(0), incarnation.Design)
+            .FirstOrDefault() ?? "{}";
 
     /// <summary>The pieces that may hold samples from one date up to another, in order.</summary>
     public IEnumerable<Piece> Pieces(Incarnation incarnation, long from, long to)
     {
-        for (var (after, isLastPage) = (from == long.MinValue ? from : from - 1, false); !isLastPage;)
+        var after = from == long.MinValue ? from : from - 1;
+        var isLastPage = false;
+        while (!isLastPage)
         {
             // In one transaction, or the tail might be packed into a chunk between the two queries.
             database.Execute("BEGIN");
             var pieces = database.Rows(
-                "SELECT id, first_date, last_date, extremes FROM chunks WHERE incarnation = $1 AND last_date > $2 ORDER BY last_date LIMIT $3",
+                """
+                SELECT id, first_date, last_date, extremes FROM chunks
+                WHERE incarnation = $1 AND last_date > $2 ORDER BY last_date LIMIT $3
+                """,
                 row => new Piece(row.GetInt64(0), row.GetInt64(1), row.GetInt64(2), row.GetFieldValue<byte[]>(3), null),
                 incarnation.Id, after, ChunksPerPage);
-            (after, isLastPage) = (pieces.Count > 0 ? pieces[^1].LastDate : after, pieces.Count < ChunksPerPage);
+            after = pieces.Count > 0 ? pieces[^1].LastDate : after;
+            isLastPage = pieces.Count < ChunksPerPage;
             if (isLastPage && after < to)
             {
-                pieces.Add(new Piece(0, long.MinValue, long.MaxValue, null, Tail.SamplesOf(database, incarnation.Id, after)));
+                var tail = Tail.SamplesOf(database, incarnation.Id, after);
+                pieces.Add(new Piece(Chunk: 0, long.MinValue, long.MaxValue, Extremes: null, tail));
             }
 
             database.Execute("COMMIT");
@@ -74,27 +83,37 @@ internal sealed class SampleSource(Database database) : IDisposable
     }
 
     /// <summary>The samples from one date up to another. Each is the same cursor, moved on.</summary>
-    public IEnumerable<SampleCursor> Samples(Incarnation incarnation, long from = long.MinValue, long to = long.MaxValue) =>
+    public IEnumerable<SampleCursor> Samples(
+        Incarnation incarnation, long from = long.MinValue, long to = long.MaxValue) =>
         Pieces(incarnation, from, to).SelectMany(piece => Samples(incarnation, piece, from, to));
 
     public IEnumerable<SampleCursor> Samples(Incarnation incarnation, Piece piece, long from, long to)
     {
-        for (_cursor.Open(piece.Tail ?? Unpack(piece.Chunk)); _cursor.MoveNext() && _cursor.Head.Date < to;)
+        _cursor.Open(piece.Tail ?? Unpack(piece.Chunk));
+        while (_cursor.MoveNext() && _cursor.Head.Date < to)
         {
-            if (_cursor.Head.Date >= from)
+            if (_cursor.Head.Date < from)
             {
-                yield return _cursor.Columns.Length == incarnation.Layout.Columns.Length ? _cursor : throw ByteReader.Damaged();
+                continue;
             }
+
+            if (_cursor.Columns.Length != incarnation.Layout.Columns.Length)
+            {
+                throw ByteReader.Damaged();
+            }
+
+            yield return _cursor;
         }
     }
 
     public void Dispose() => database.Dispose();
 
-    /// <summary>Nothing, if retention has just deleted the chunk.</summary>
+    /// <summary>A chunk's samples, or nothing if retention has just deleted it.</summary>
     private ArraySegment<byte> Unpack(long chunk)
     {
         _unpacked.Clear();
-        foreach (var packed in database.Rows("SELECT samples FROM chunks WHERE id = $1", row => row.GetFieldValue<byte[]>(0), chunk))
+        var found = database.Rows("SELECT samples FROM chunks WHERE id = $1", row => row.GetFieldValue<byte[]>(0), chunk);
+        foreach (var packed in found)
         {
             HistoryFile.Unpack(packed, _unpacked);
         }

@@ -3,7 +3,10 @@ using ControlMesh.Supervision;
 
 namespace ControlMesh.History.Queries;
 
-/// <summary>Downsamples a loop to the least and greatest value in each step. A chunk no longer than a step is taken by its extremes, unopened.</summary>
+/// <summary>
+/// Downsamples a loop to the least and greatest value in each step. A chunk no longer than a step is not unpacked,
+/// because its stored extremes are enough.
+/// </summary>
 internal sealed class TrendBuilder(long from, long to, int points)
 {
     /// <summary>Samples that are more than this many periods apart have a gap between them.</summary>
@@ -39,25 +42,31 @@ internal sealed class TrendBuilder(long from, long to, int points)
         return new Trend(
             TimeSpan.FromTicks(_step * TimeSpan.TicksPerMicrosecond),
             [.. steps.Select(step => Dates.FromStored(step.Date))],
-            [.. used.Order().Select(i => new TrendColumn(_names[i], [.. steps.Select(step => step.Min[i])], [.. steps.Select(step => step.Max[i])]))],
+            [.. used.Order().Select(column => ColumnOf(steps, column))],
             [.. steps.Select(step => step.ControlSource)],
             [.. steps.Select(step => step.Mode)],
             [.. _gaps]);
     }
 
+    private TrendColumn ColumnOf(Step[] steps, int column) =>
+        new(_names[column], [.. steps.Select(step => step.Min[column])], [.. steps.Select(step => step.Max[column])]);
+
     private void Add(SampleSource source, Incarnation incarnation, Piece piece, int[] places)
     {
-        if (piece.Extremes is { } bytes && piece.FirstDate >= from && piece.LastDate < to && piece.LastDate - piece.FirstDate <= _step)
+        var layout = incarnation.Layout;
+        var isInRange = piece.FirstDate >= from && piece.LastDate < to;
+        if (piece.Extremes is { } bytes && isInRange && piece.LastDate - piece.FirstDate <= _step)
         {
             var (min, max, controlSource, mode) = Extremes.Read(_reader.Open(bytes));
-            StepOf(piece.FirstDate, piece.LastDate, incarnation.Layout).Add(places, min, max, incarnation.Layout, controlSource, mode);
+            StepOf(piece.FirstDate, piece.LastDate, layout).Add(places, min, max, layout, controlSource, mode);
             return;
         }
 
         foreach (var sample in source.Samples(incarnation, piece, from, to))
         {
             var head = sample.Head;
-            StepOf(head.Date, head.Date, incarnation.Layout).Add(places, sample.Columns, sample.Columns, incarnation.Layout, head.ControlSource, head.Mode);
+            var step = StepOf(head.Date, head.Date, layout);
+            step.Add(places, sample.Columns, sample.Columns, layout, head.ControlSource, head.Mode);
         }
     }
 
@@ -98,7 +107,8 @@ internal sealed class TrendBuilder(long from, long to, int points)
 
         public Mode Mode { get; private set; }
 
-        public void Add(int[] places, ReadOnlySpan<double> min, ReadOnlySpan<double> max, LoopLayout layout, byte controlSource, Mode mode)
+        public void Add(
+            int[] places, ReadOnlySpan<double> min, ReadOnlySpan<double> max, LoopLayout layout, byte controlSource, Mode mode)
         {
             if (min.Length != places.Length || max.Length != places.Length)
             {
@@ -108,10 +118,17 @@ internal sealed class TrendBuilder(long from, long to, int points)
             for (var i = 0; i < places.Length; i++)
             {
                 var place = places[i];
-                (Min[place], Max[place]) = (double.MinNumber(Min[place], min[i]), double.MaxNumber(Max[place], max[i]));
+                Min[place] = double.MinNumber(Min[place], min[i]);
+                Max[place] = double.MaxNumber(Max[place], max[i]);
             }
 
-            (_sourceRank, ControlSource) = controlSource > _sourceRank ? (controlSource, layout.NameOf(controlSource)) : (_sourceRank, ControlSource);
+            // A step shows the source furthest down the ladder, so that a short fallback stays visible.
+            if (controlSource > _sourceRank)
+            {
+                _sourceRank = controlSource;
+                ControlSource = layout.NameOf(controlSource);
+            }
+
             Mode = Extremes.Worse(Mode, mode);
         }
     }

@@ -1,40 +1,52 @@
-using System.Text;
 using ControlMesh.History.Format;
-using ControlMesh.History.Queries;
-using ControlMesh.History.Results;
 using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Writing;
 
 namespace ControlMesh.History.Replay;
 
-/// <summary>One incarnation's replay, sample by sample: each input as recorded, as replayed, and as each rung proposed it.</summary>
+/// <summary>
+/// One incarnation's replay, sample by sample: each input as recorded, as replayed, and as each rung proposed it.
+/// </summary>
 internal sealed class ReplayCsv : IDisposable
 {
-    private readonly StreamWriter _file;
-    private readonly StringBuilder _row = new();
+    private readonly FileStream _file;
+    private readonly CsvWriter _csv = new();
 
     public ReplayCsv(string path, LoopDesign design)
     {
-        var columns = design.Process.Inputs.SelectMany(input =>
-            design.Rungs.Select(rung => $"{input.Name}.proposed.{rung.Name}").Prepend($"{input.Name}.replayed").Prepend(input.Name));
-        _file = new StreamWriter(path);
-        _file.Write($"date,time,{string.Join(',', columns.Select(CsvColumns.Quoted))},controller,controller.replayed\n");
+        string[] ColumnsOf(string input) =>
+            [input, $"{input}.replayed", .. design.Rungs.Select(rung => $"{input}.proposed.{rung.Name}")];
+
+        var columns = design.Process.Inputs.SelectMany(input => ColumnsOf(input.Name));
+        _file = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read);
+        _csv.Header(["date", "time", .. columns, "controller", "controller.replayed"]);
+        MoveToFile();
     }
 
     public void Write(StoredSample sample, LoopLayout layout, LoopReplay replay, Actuation actuation)
     {
-        _row.Clear().AppendWhen(sample.Head, layout);
+        _csv.DateAndTime(Dates.FromStored(sample.Head.Date), layout.TimeOf(sample.Head.Sample));
         for (var i = 0; i < replay.Design.Process.Inputs.Count; i++)
         {
-            _row.AppendCell(LoopVerdict.ValuesOf(sample)?[i] ?? double.NaN).AppendCell(LoopVerdict.ValuesOf(actuation)?[i] ?? double.NaN);
+            _csv.Number(LoopVerdict.ValuesOf(sample)?[i] ?? double.NaN);
+            _csv.Number(LoopVerdict.ValuesOf(actuation)?[i] ?? double.NaN);
             foreach (var rung in replay.Rungs)
             {
-                _row.AppendCell(rung.Proposal?[i] ?? double.NaN);
+                _csv.Number(rung.Proposal?[i] ?? double.NaN);
             }
         }
 
-        _file.Write(_row.AppendCell(layout.NameOf(sample.Head.ControlSource)).AppendCell(actuation.Decision.ControlSource).Append('\n'));
+        _csv.Text(layout.NameOf(sample.Head.ControlSource));
+        _csv.Text(actuation.Decision.ControlSource);
+        _csv.EndRow();
+        MoveToFile();
     }
 
     public void Dispose() => _file.Dispose();
+
+    private void MoveToFile()
+    {
+        _file.Write(_csv.Written.Span);
+        _csv.Clear();
+    }
 }

@@ -88,7 +88,7 @@ internal sealed class Replayer(HistoryReader history)
             var (recorded, edited, obstacle) = DesignsOf(source!, incarnation);
             using var csv = OutputFolder is null || obstacle is not null
                 ? null
-                : new ReplayCsv(CsvExport.PathIn(OutputFolder, verdict.Name, index + 1), edited ?? recorded!);
+                : new ReplayCsv(Results.OutputFolder.CsvPath(OutputFolder, verdict.Name, index + 1), edited ?? recorded!);
             var start = StoredJson.ReadStart(incarnation.Start);
             var replay = obstacle is null ? new LoopReplay(recorded!, edited, start) : null;
             var next = start.FirstSample;

@@ -1,16 +1,15 @@
-using System.Buffers;
 using System.Collections.Concurrent;
-using System.Text;
 using ControlMesh.Actors.Loops;
 using ControlMesh.Actors.Recording;
 using ControlMesh.Actors.Time;
+using ControlMesh.History.Format;
 using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.History.Results;
 
 /// <summary>
-/// Writes one CSV file per loop. In real time, rows wait in memory for a thread of its own, so a slow disk delays no sample. A file
-/// is open only while it is written, so thousands of loops need no more handles than one.
+/// Writes one CSV file per loop. In real time, rows wait in memory for a thread of its own, so a slow disk delays no
+/// sample. A file is open only while it is written, so thousands of loops need no more handles than one.
 /// </summary>
 internal sealed class CsvFolder : ISampleSink, IDisposable
 {
@@ -32,7 +31,8 @@ internal sealed class CsvFolder : ISampleSink, IDisposable
 
     public CsvFolder(string folder, bool realTime, bool observeOnly = false)
     {
-        (_folder, _observeOnly) = (folder, observeOnly);
+        _folder = folder;
+        _observeOnly = observeOnly;
         if (realTime)
         {
             _writer = new Thread(FlushUntilStopped) { Name = "results", IsBackground = true };
@@ -41,7 +41,10 @@ internal sealed class CsvFolder : ISampleSink, IDisposable
     }
 
     /// <summary>Why the files are not whole, or null when they are. Read it after disposal.</summary>
-    public string? Problem => _error ?? (_droppedRows > 0 ? $"{_droppedRows} rows were lost, because {_folder} could not be written fast enough." : null);
+    public string? Problem => _error ?? DroppedRowsProblem;
+
+    private string? DroppedRowsProblem =>
+        _droppedRows > 0 ? $"{_droppedRows} rows were lost, because {_folder} could not be written fast enough." : null;
 
     public void OnSample(SampleRecord record)
     {
@@ -55,9 +58,9 @@ internal sealed class CsvFolder : ISampleSink, IDisposable
         int waiting;
         lock (file)
         {
-            var before = file.Rows.WrittenCount;
+            var before = file.Rows.Written.Length;
             file.Columns.WriteRow(record, file.Rows);
-            waiting = file.Rows.WrittenCount;
+            waiting = file.Rows.Written.Length;
             Interlocked.Add(ref _waitingBytes, waiting - before);
         }
 
@@ -84,10 +87,12 @@ internal sealed class CsvFolder : ISampleSink, IDisposable
 
         // A loop that is replaced by one with other signals goes on in a file of its own.
         var columns = new CsvColumns(loop.Design, _observeOnly);
-        if (file?.Columns.Header != columns.Header)
+        if (file is null || !file.Columns.Names.SequenceEqual(columns.Names))
         {
             var part = (file?.Part ?? 0) + 1;
-            _all.Enqueue(_files[loop.Name] = file = new LoopFile(Path.Combine(_folder, part == 1 ? $"{loop.Name}.csv" : $"{loop.Name}+{part}.csv"), part, columns));
+            file = new LoopFile(OutputFolder.CsvPath(_folder, loop.Name, part), part, columns);
+            _files[loop.Name] = file;
+            _all.Enqueue(file);
         }
 
         file.Design = loop.Design;
@@ -120,12 +125,9 @@ internal sealed class CsvFolder : ISampleSink, IDisposable
 
         try
         {
-            if (file.Spare.WrittenCount > 0)
+            if (file.Spare.Written.Length > 0)
             {
-                using var stream = new FileStream(file.Path, file.IsStarted ? FileMode.Append : FileMode.Create, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
-                stream.Write(file.IsStarted ? [] : Encoding.UTF8.GetBytes(file.Columns.Header));
-                stream.Write(file.Spare.WrittenSpan);
-                file.IsStarted = true;
+                Append(file, file.Spare.Written.Span);
             }
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -133,8 +135,23 @@ internal sealed class CsvFolder : ISampleSink, IDisposable
             _error ??= $"{file.Path} lacks rows: {error.Message}";
         }
 
-        Interlocked.Add(ref _waitingBytes, -file.Spare.WrittenCount);
-        file.Spare.ResetWrittenCount();
+        Interlocked.Add(ref _waitingBytes, -file.Spare.Written.Length);
+        file.Spare.Clear();
+    }
+
+    private static void Append(LoopFile file, ReadOnlySpan<byte> rows)
+    {
+        var mode = file.IsStarted ? FileMode.Append : FileMode.Create;
+        using var stream = new FileStream(file.Path, mode, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+        if (!file.IsStarted)
+        {
+            var header = new CsvWriter();
+            header.Header(file.Columns.Names);
+            stream.Write(header.Written.Span);
+        }
+
+        stream.Write(rows);
+        file.IsStarted = true;
     }
 
     private sealed class LoopFile(string path, int part, CsvColumns columns)
@@ -149,8 +166,10 @@ internal sealed class CsvFolder : ISampleSink, IDisposable
 
         public bool IsStarted { get; set; }
 
-        public ArrayBufferWriter<byte> Rows { get; set; } = new();
+        /// <summary>Receives new rows.</summary>
+        public CsvWriter Rows { get; set; } = new();
 
-        public ArrayBufferWriter<byte> Spare { get; set; } = new();
+        /// <summary>Changes places with <see cref="Rows"/>, so that the disk is written outside the lock.</summary>
+        public CsvWriter Spare { get; set; } = new();
     }
 }

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using ControlMesh.Actors.Loops;
 using ControlMesh.Actors.Recording;
+using ControlMesh.Plants;
 using ControlMesh.Supervision;
 using ControlMesh.Supervision.Design;
 using HdrHistogram;
@@ -18,7 +19,8 @@ internal sealed class LoopSummary(LoopDefinition loop, bool measuresLatency)
     private readonly Dictionary<string, long> _served = [];
     private readonly List<SourceSwitch> _switches = [];
     private readonly OrderedDictionary<string, OutputTotals> _outputs = [];
-    private readonly IntHistogram? _latency = measuresLatency ? new IntHistogram(8, LongestLatencyMicroseconds, 2) : null;
+    private readonly IntHistogram? _latency =
+        measuresLatency ? new IntHistogram(8, LongestLatencyMicroseconds, 2) : null;
     private OutputTotals[] _totals = [];
     private LoopDesign? _design;
 
@@ -41,7 +43,7 @@ internal sealed class LoopSummary(LoopDefinition loop, bool measuresLatency)
 
     public IReadOnlyDictionary<string, OutputTotals> Outputs => _outputs;
 
-    /// <summary>The last sample, which may be the parting one.</summary>
+    /// <summary>The last sample, which may be the one that writes the safe values at shutdown.</summary>
     public SampleRecord? Last { get; set; }
 
     /// <summary>When a simulated plant ran away or could not be integrated, if it did.</summary>
@@ -50,8 +52,11 @@ internal sealed class LoopSummary(LoopDefinition loop, bool measuresLatency)
     public TimeSpan? LongestLatency { get; private set; }
 
     /// <summary>The latency that this percentage of writes was within, to two significant digits.</summary>
-    public TimeSpan LatencyAt(double percentile) =>
-        TimeSpan.FromMicroseconds(Math.Min(_latency!.GetValueAtPercentile(percentile), LongestLatency!.Value.TotalMicroseconds));
+    public TimeSpan LatencyAt(double percentile)
+    {
+        var microseconds = _latency!.GetValueAtPercentile(percentile);
+        return TimeSpan.FromMicroseconds(Math.Min(microseconds, LongestLatency!.Value.TotalMicroseconds));
+    }
 
     public void Add(SampleRecord record)
     {
@@ -60,9 +65,13 @@ internal sealed class LoopSummary(LoopDefinition loop, bool measuresLatency)
         Late += record.IsLate ? 1 : 0;
         FailedWrites += record.Outcome is { Succeeded: false } ? 1 : 0;
         CollectionsMarshal.GetValueRefOrAddDefault(_served, record.ControlSource, out _)++;
-        if (record.Switch is { } change && ++SwitchCount <= MaxSwitches)
+        if (record.Switch is { } change)
         {
-            _switches.Add(change);
+            SwitchCount++;
+            if (SwitchCount <= MaxSwitches)
+            {
+                _switches.Add(change);
+            }
         }
 
         if (_latency is not null)
@@ -75,13 +84,20 @@ internal sealed class LoopSummary(LoopDefinition loop, bool measuresLatency)
         AddErrors(record);
     }
 
+    /// <summary>An output keeps its totals when the loop is retuned.</summary>
+    private OutputTotals TotalsOf(Signal output)
+    {
+        _outputs.TryAdd(output.Name, new OutputTotals(output.Controlled));
+        return _outputs[output.Name];
+    }
+
     private void AddErrors(SampleRecord record)
     {
         var design = record.Loop.Design;
         if (!ReferenceEquals(design, _design))
         {
             _design = design;
-            _totals = [.. design.Process.Outputs.Select(output => _outputs[output.Name] = _outputs.GetValueOrDefault(output.Name) ?? new OutputTotals(output.Controlled))];
+            _totals = [.. design.Process.Outputs.Select(TotalsOf)];
         }
 
         var relaxed = record.ServingAnswer?.RelaxedOutputs ?? 0;

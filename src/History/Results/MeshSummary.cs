@@ -29,7 +29,9 @@ internal sealed class MeshSummary : ISampleSink
     {
         if (!_byName.TryGetValue(loop.Name, out var summary))
         {
-            _loops.Enqueue(_byName[loop.Name] = summary = new LoopSummary(loop, _realTime));
+            summary = new LoopSummary(loop, _realTime);
+            _byName[loop.Name] = summary;
+            _loops.Enqueue(summary);
         }
 
         return summary;
@@ -43,7 +45,11 @@ internal sealed class MeshSummary : ISampleSink
     }
 
     /// <summary>The content of summary.json.</summary>
-    public JsonObject ToJson() => new() { ["version"] = Version, ["loops"] = new JsonArray([.. _loops.Select(ToJson)]) };
+    public JsonObject ToJson() => new()
+    {
+        ["version"] = Version,
+        ["loops"] = new JsonArray([.. _loops.Select(ToJson)]),
+    };
 
     private static JsonObject ToJson(LoopSummary loop)
     {
@@ -71,7 +77,8 @@ internal sealed class MeshSummary : ISampleSink
         };
         if (loop.Last is { } last)
         {
-            json["last_inputs"] = Map(last.Loop.Design.Process.Inputs.Select((input, i) => KeyValuePair.Create(input.Name, i)), last.Input);
+            var inputs = last.Loop.Design.Process.Inputs.Select((input, i) => KeyValuePair.Create(input.Name, i));
+            json["last_inputs"] = Map(inputs, last.Input);
         }
 
         if (loop.LongestLatency is { } longest)
@@ -87,6 +94,15 @@ internal sealed class MeshSummary : ISampleSink
         return json;
     }
 
-    private static JsonObject Map<T>(IEnumerable<KeyValuePair<string, T>> entries, Func<T, double> valueOf) =>
-        new(entries.Select(entry => KeyValuePair.Create<string, JsonNode?>(entry.Key, valueOf(entry.Value) is var value && double.IsFinite(value) ? value : null)));
+    private static JsonObject Map<T>(IEnumerable<KeyValuePair<string, T>> entries, Func<T, double> valueOf)
+    {
+        var map = new JsonObject();
+        foreach (var (name, entry) in entries)
+        {
+            var value = valueOf(entry);
+            map.Add(name, double.IsFinite(value) ? value : null);
+        }
+
+        return map;
+    }
 }

@@ -1,9 +1,9 @@
-using System.Buffers;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using ControlMesh.Actors.Recording;
 using ControlMesh.Actors.Simulation;
+using ControlMesh.History.Format;
 using ControlMesh.MeshFile;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Settings;
@@ -27,7 +27,8 @@ internal sealed class RunResults : ISampleSink, IDisposable
     /// <exception cref="SetupException">The folder cannot be written.</exception>
     public RunResults(MeshDocument mesh, TimeSpan? duration, string? folder, bool realTime, bool observeOnly = false)
     {
-        (_folder, _duration) = (folder, duration);
+        _folder = folder;
+        _duration = duration;
         Summary = new MeshSummary(mesh.Loops, realTime);
         _expectations = new ExpectationSink(mesh);
         if (folder is not null)
@@ -38,7 +39,12 @@ internal sealed class RunResults : ISampleSink, IDisposable
     }
 
     /// <summary>How every command writes JSON.</summary>
-    public static JsonSerializerOptions JsonFormat { get; } = new() { WriteIndented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    public static JsonSerializerOptions JsonFormat { get; } = new()
+    {
+        WriteIndented = true,
+        NewLine = "\n",
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
 
     public MeshSummary Summary { get; }
 
@@ -46,18 +52,17 @@ internal sealed class RunResults : ISampleSink, IDisposable
     public IReadOnlyList<Verdict> Verdicts => _expectations.Verdicts(_wasSimulatedWhole ? _duration : null);
 
     /// <summary>Why the results are not whole, or null when they are.</summary>
-    public string? Problem => _csv?.Problem ?? Summary.Loops.Where(loop => loop.PlantFailedAt is not null)
-        .Select(loop => $"The simulated plant of {loop.Name} ran away or could not be integrated at {Durations.Format(loop.PlantFailedAt!.Value)}. "
-            + "Check its model for a state that grows without bound or leaves the domain of a function, or shorten the period.")
-        .FirstOrDefault();
+    public string? Problem => _csv?.Problem ?? Summary.Loops.Select(PlantFailure).OfType<string>().FirstOrDefault();
 
     /// <summary>Runs a mesh in virtual time.</summary>
     /// <exception cref="SetupException">The folder cannot be written.</exception>
-    public static RunResults Simulate(MeshDocument mesh, string? folder = null, ISampleSink? also = null, CancellationToken cancellation = default)
+    public static RunResults Simulate(
+        MeshDocument mesh, string? folder = null, ISampleSink? also = null, CancellationToken cancellation = default)
     {
         using var results = new RunResults(mesh, mesh.SimulatedDuration, folder, realTime: false);
         var loops = mesh.SimulatedLoops().Select(results._expectations.Instrument).ToList();
-        var skipped = new Simulator().Run(loops, mesh.SimulatedDuration, also is null ? results : new SampleSinks(results, also), cancellation);
+        ISampleSink sink = also is null ? results : new SampleSinks(results, also);
+        var skipped = new Simulator().Run(loops, mesh.SimulatedDuration, sink, cancellation);
         results._wasSimulatedWhole = !cancellation.IsCancellationRequested;
         foreach (var (loop, count) in loops.Zip(skipped))
         {
@@ -85,7 +90,7 @@ internal sealed class RunResults : ISampleSink, IDisposable
     public void WarmUp(SampleRecord record)
     {
         new MeshSummary([], realTime: true).OnSample(record);
-        new CsvColumns(record.Loop.Design, observeOnly: false).WriteRow(record, new ArrayBufferWriter<byte>());
+        new CsvColumns(record.Loop.Design, observeOnly: false).WriteRow(record, new CsvWriter());
     }
 
     public JsonObject ToJson()
@@ -104,4 +109,10 @@ internal sealed class RunResults : ISampleSink, IDisposable
             File.WriteAllText(Path.Combine(_folder, "summary.json"), ToJson().ToJsonString(JsonFormat) + "\n");
         }
     }
+
+    private static string? PlantFailure(LoopSummary loop) => loop.PlantFailedAt is { } time
+        ? $"The simulated plant of {loop.Name} ran away or could not be integrated at {Durations.Format(time)}. "
+            + "Check its model for a state that grows without bound or leaves the domain of a function, "
+            + "or shorten the period."
+        : null;
 }

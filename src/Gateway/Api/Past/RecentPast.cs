@@ -79,15 +79,18 @@ internal sealed class RecentPast : IHistory, ISampleSink
     public async Task ExportCsvAsync(string loop, DateTimeOffset from, DateTimeOffset to, Stream output, CancellationToken cancellation)
     {
         var (_, columns, samples) = Read(loop, from, to);
-        var text = new StringBuilder().AppendJoin(',', ["date", "time", .. columns.Select(CsvColumns.Quoted), "controller", "mode\n"]);
+        var csv = new CsvWriter();
+        csv.Header(["date", "time", .. columns, "controller", "mode"]);
         foreach (var sample in samples)
         {
-            text.Append((Epoch + sample.Due).Iso()).AppendCell(sample.Time.TotalSeconds);
-            Array.ForEach(sample.Values, value => text.AppendCell(value));
-            text.AppendCell(sample.ControlSource).AppendCell(sample.Mode.Word()).Append('\n');
+            csv.DateAndTime(Epoch + sample.Due, sample.Time);
+            Array.ForEach(sample.Values, csv.Number);
+            csv.Text(sample.ControlSource);
+            csv.Text(sample.Mode.Word());
+            csv.EndRow();
         }
 
-        await output.WriteAsync(Encoding.UTF8.GetBytes(text.ToString()), cancellation).ConfigureAwait(false);
+        await output.WriteAsync(csv.Written, cancellation).ConfigureAwait(false);
     }
 
     public Page<StoredEvent> Events(HistoryQuery query, EventKind[] kinds) => (kinds is [EventKind.Command] ? _commands : _events).Page(
