@@ -6,7 +6,9 @@ namespace ControlMesh.Field;
 /// <summary>Where one number lives in the field, and how it is scaled: value = raw · gain + offset.</summary>
 internal abstract record FieldPoint
 {
-    /// <summary>A few units in the last place of a double: what scaling alone can add to a value that lies exactly on a limit.</summary>
+    /// <summary>
+    /// A few units in the last place of a double: what scaling alone can add to a value that lies exactly on a limit.
+    /// </summary>
     private const double ScalingError = 1e-15;
 
     /// <summary>The signal's name, or "permit" or "heartbeat".</summary>
@@ -26,12 +28,23 @@ internal abstract record FieldPoint
     public virtual Interval RawRange => Interval.All;
 
     /// <summary>The values that the point can hold.</summary>
-    public Interval Span => Gain > 0 ? new(Scale(RawRange.Low), Scale(RawRange.High)) : new(Scale(RawRange.High), Scale(RawRange.Low));
+    public Interval Span => Gain > 0
+        ? new(Scale(RawRange.Low), Scale(RawRange.High))
+        : new(Scale(RawRange.High), Scale(RawRange.Low));
 
-    /// <summary>The value of a raw number. A gain such as 0.001 divides, so that 3300 gives 3.3 and not 3.3000000000000003.</summary>
-    public double Scale(double raw) => (Math.Round(1 / Gain) is var divisor && 1 / divisor == Gain ? raw / divisor : raw * Gain) + Offset;
+    /// <summary>
+    /// The value of a raw number. A gain such as 0.001 divides, so that 3300 gives 3.3 and not 3.3000000000000003.
+    /// </summary>
+    public double Scale(double raw)
+    {
+        var divisor = Math.Round(1 / Gain);
+        var scaled = 1 / divisor == Gain ? raw / divisor : raw * Gain;
+        return scaled + Offset;
+    }
 
-    /// <summary>The raw number nearest to a value. If the value is inside the limits, rounding does not take it out of them.</summary>
+    /// <summary>
+    /// The raw number nearest to a value. If the value is inside the limits, rounding does not take it out of them.
+    /// </summary>
     /// <returns>The number, and whether the value was beyond what the point can hold.</returns>
     public (double Raw, bool Clamped) Fit(double value, Interval limits)
     {
@@ -47,8 +60,11 @@ internal abstract record FieldPoint
     }
 
     /// <summary>Whether a raw number's value is inside the limits.</summary>
-    public bool IsInside(double raw, Interval limits) =>
-        Scale(raw) is var value && Math.Abs(value - limits.Clamp(value)) <= ScalingError * (Math.Abs(value) + Math.Abs(Offset));
+    public bool IsInside(double raw, Interval limits)
+    {
+        var value = Scale(raw);
+        return Math.Abs(value - limits.Clamp(value)) <= ScalingError * (Math.Abs(value) + Math.Abs(Offset));
+    }
 
     /// <summary>The nearest number with the point's precision, whatever its range.</summary>
     protected virtual double Nearest(double raw) => raw;

@@ -7,7 +7,7 @@ namespace ControlMesh.Field;
 internal sealed class FieldRig(ProcessSetup process, PointMap points, IPointLink link, bool observeOnly) : IRig
 {
     /// <summary>The heartbeat counts from 1 to this, which every register format holds. A single bit toggles.</summary>
-    private const int HighestBeat = short.MaxValue;
+    private const int MaxBeat = short.MaxValue;
 
     private const int MaxProblemsShown = 3;
 
@@ -29,16 +29,18 @@ internal sealed class FieldRig(ProcessSetup process, PointMap points, IPointLink
             return new Reading(point.Scale(reading.Raw), reading.Quality, reading.Age);
         }
 
-        // A device that reports seldom may last have done so before our newest write, and then it says nothing of the present.
-        Reading TakeInput(FieldPoint? point) => Take(point) is var input && input.IsGood && _lastWrite is { } written
-            && input.Age > Stopwatch.GetElapsedTime(written) ? input with { Quality = Quality.Stale } : input;
+        // The raw readings come in this order.
+        Reading[] outputs = [.. points.Outputs.Select(Take)];
+        Reading[] disturbances = [.. points.Disturbances.Select(Take)];
+        Reading[] inputs = [.. points.ReadBacks.Select(Take).Select(StaleIfBeforeLastWrite)];
+        var permit = points.Permit is null ? true : IsSet(Take(points.Permit));
 
-        var problems = string.Join(' ', raw.Select(reading => reading.Problem).OfType<string>().Distinct().Take(MaxProblemsShown));
-        return new RigReading(
-            [.. points.Outputs.Select(Take)], [.. points.Disturbances.Select(Take)], [.. points.ReadBacks.Select(TakeInput)])
+        var problems = raw.Select(reading => reading.Problem).OfType<string>().Distinct().Take(MaxProblemsShown);
+        var problem = string.Join(' ', problems);
+        return new RigReading(outputs, disturbances, inputs)
         {
-            Permit = points.Permit is null ? true : Take(points.Permit) is { IsGood: true } permit ? permit.Value != 0 : null,
-            Problem = problems.Length > 0 ? problems : null,
+            Permit = permit,
+            Problem = problem.Length > 0 ? problem : null,
         };
     }
 
@@ -61,8 +63,9 @@ internal sealed class FieldRig(ProcessSetup process, PointMap points, IPointLink
                 return new WriteOutcome(false, $"The value for {point.Name} is not finite, so nothing was written.");
             }
 
-            (raw[i], var clamped) = point.Fit(values[i], process.Inputs[i].HardLimits);
-            if (clamped)
+            var fitted = point.Fit(values[i], process.Inputs[i].HardLimits);
+            raw[i] = fitted.Raw;
+            if (fitted.Clamped)
             {
                 values[i] = point.Scale(raw[i]);
                 clamping ??= $"{point.Name} was clamped to fit {point.Location}, which holds {point.Span}.";
@@ -81,6 +84,17 @@ internal sealed class FieldRig(ProcessSetup process, PointMap points, IPointLink
 
     public ValueTask DisposeAsync() => link.DisposeAsync();
 
+    private static bool? IsSet(Reading flag) => flag.IsGood ? flag.Value != 0 : null;
+
+    /// <summary>
+    /// A device that reports seldom may last have done so before the newest write, which has since moved it.
+    /// </summary>
+    private Reading StaleIfBeforeLastWrite(Reading input)
+    {
+        var isOutdated = input.IsGood && _lastWrite is { } written && input.Age > Stopwatch.GetElapsedTime(written);
+        return isOutdated ? input with { Quality = Quality.Stale } : input;
+    }
+
     private async Task<string?> BeatAsync(Deadline deadline)
     {
         if (points.Heartbeat is not { } heartbeat)
@@ -88,7 +102,7 @@ internal sealed class FieldRig(ProcessSetup process, PointMap points, IPointLink
             return null;
         }
 
-        var count = heartbeat.RawRange.High < HighestBeat ? (_beats + 1) % 2 : (_beats % HighestBeat) + 1;
+        var count = heartbeat.RawRange.High < MaxBeat ? (_beats + 1) % 2 : (_beats % MaxBeat) + 1;
         if (await link.BeatAsync(count, deadline).ConfigureAwait(false) is { } failure)
         {
             return $"The heartbeat was not written. {failure}";

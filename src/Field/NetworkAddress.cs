@@ -5,7 +5,9 @@ using ControlMesh.Plants.Settings;
 
 namespace ControlMesh.Field;
 
-/// <summary>A host and port, spelt so that two ways of writing one address compare equal. Names are not looked up.</summary>
+/// <summary>
+/// A host and port, spelt so that two ways of writing one address compare equal. Names are not looked up.
+/// </summary>
 internal readonly record struct NetworkAddress(string Host, int Port)
 {
     public static readonly KeyBlock Keys = new();
@@ -28,25 +30,24 @@ internal readonly record struct NetworkAddress(string Host, int Port)
         }
 
         var colon = text.LastIndexOf(':');
-        var (host, digits) = colon > text.LastIndexOf(']') ? (text[..colon], text[(colon + 1)..]) : (text, null);
-        var port = defaultPort;
-        if (digits is not null && !(int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out port) && port is > 0 and <= 65535))
-        {
-            throw new SetupException($"{Suggestion.Quote(digits)} is not a port from 1 to 65535.", remedy);
-        }
+        var hasPort = colon > text.LastIndexOf(']');
+        var host = hasPort ? text[..colon] : text;
+        var port = hasPort ? ParsePort(text[(colon + 1)..], remedy) : defaultPort;
 
         // The system would read 192.168.0.010 as octal and 192.168.10 as 192.168.0.10: another device than the one meant.
         if (host.Length > 0 && host.All(c => c == '.' || char.IsAsciiDigit(c)))
         {
             return IPAddress.TryParse(host, out var ip) && ip.ToString() == host
                 ? new NetworkAddress(host, port)
-                : throw new SetupException($"{Suggestion.Quote(host)} is not four numbers from 0 to 255 without leading zeros.", remedy);
+                : throw new SetupException(
+                    $"{Suggestion.Quote(host)} is not four numbers from 0 to 255 without leading zeros.", remedy);
         }
 
         return Uri.CheckHostName(host) switch
         {
             UriHostNameType.Dns => new NetworkAddress(host.ToLowerInvariant(), port),
-            UriHostNameType.IPv6 when host.StartsWith('[') && IPAddress.TryParse(host, out var ip) => new NetworkAddress(ip.ToString(), port),
+            UriHostNameType.IPv6 when host.StartsWith('[') && IPAddress.TryParse(host, out var ip) =>
+                new NetworkAddress(ip.ToString(), port),
             _ => throw new SetupException($"{Suggestion.Quote(host)} is not a host name or an IP address.", remedy),
         };
     }
@@ -58,5 +59,11 @@ internal readonly record struct NetworkAddress(string Host, int Port)
         return address.Locate(() => Parse(address.Text(), defaultPort));
     }
 
-    public override string ToString() => Host.Contains(':', StringComparison.Ordinal) ? $"[{Host}]:{Port}" : $"{Host}:{Port}";
+    public override string ToString() =>
+        Host.Contains(':', StringComparison.Ordinal) ? $"[{Host}]:{Port}" : $"{Host}:{Port}";
+
+    private static int ParsePort(string digits, string remedy) =>
+        int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out var port) && port is > 0 and <= 65535
+            ? port
+            : throw new SetupException($"{Suggestion.Quote(digits)} is not a port from 1 to 65535.", remedy);
 }

@@ -26,13 +26,17 @@ internal sealed class PointMap(
     public FieldPoint? Heartbeat => heartbeat;
 
     /// <summary>Every point that is read: outputs, disturbances, read-backs and the permit, in that order.</summary>
-    public IReadOnlyList<FieldPoint> Read { get; } = [.. outputs.Concat(disturbances).Concat(readBacks).Append(permit).OfType<FieldPoint>()];
+    public IReadOnlyList<FieldPoint> Read { get; } =
+        [.. outputs.Concat(disturbances).Concat(readBacks).Append(permit).OfType<FieldPoint>()];
 
     /// <summary>Every point that is written.</summary>
     public IReadOnlyList<FieldPoint> Written { get; } = [.. inputs.Append(heartbeat).OfType<FieldPoint>()];
 
-    /// <summary>Throws when two points clash, unless both are only read and <paramref name="mayShare"/> allows it.</summary>
-    public void RefuseOverlaps<TPoint>(Func<TPoint, TPoint, bool> overlap, Func<TPoint, TPoint, bool> mayShare, string remedy)
+    /// <summary>
+    /// Throws when two points clash, unless both are only read and <paramref name="mayShare"/> allows it.
+    /// </summary>
+    public void RefuseOverlaps<TPoint>(
+        Func<TPoint, TPoint, bool> overlap, Func<TPoint, TPoint, bool> mayShare, string remedy)
         where TPoint : FieldPoint
     {
         var points = Written.Concat(Read.Except(Written)).Cast<TPoint>().ToList();
@@ -40,10 +44,12 @@ internal sealed class PointMap(
         {
             for (var earlier = 0; earlier < later; earlier++)
             {
-                var (a, b) = (points[earlier], points[later]);
+                var a = points[earlier];
+                var b = points[later];
                 if (overlap(a, b) && (earlier < Written.Count || !mayShare(a, b)))
                 {
-                    throw new SetupException($"{b.Name} ({b.Location}) overlaps {a.Name} ({a.Location}).", remedy, b.Source?.Place);
+                    throw new SetupException(
+                        $"{b.Name} ({b.Location}) overlaps {a.Name} ({a.Location}).", remedy, b.Source?.Place);
                 }
             }
         }

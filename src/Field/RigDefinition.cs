@@ -1,6 +1,8 @@
 namespace ControlMesh.Field;
 
-/// <summary>A loop's <c>plant</c> block, read and checked. Derive from it to connect a loop to your own kind of rig.</summary>
+/// <summary>
+/// A loop's <c>plant</c> block, read and checked. Derive from it to connect a loop to your own kind of rig.
+/// </summary>
 /// <remarks>
 /// A definition is also made for a file that is only checked or simulated, so it connects to nothing until it is opened.
 /// Its properties do not change, and any thread may read them.
@@ -10,7 +12,9 @@ public abstract class RigDefinition
     /// <summary>The kind of link and its address, for people. It must hold no credentials.</summary>
     public abstract string Description { get; }
 
-    /// <summary>Whether faults may be injected into this rig. They move real actuators, so the default is false.</summary>
+    /// <summary>
+    /// Whether faults may be injected into this rig. They move real actuators, so the default is false.
+    /// </summary>
     public virtual bool AllowsFaults => false;
 
     /// <summary>

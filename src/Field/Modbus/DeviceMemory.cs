@@ -2,16 +2,20 @@ using ControlMesh.Plants;
 
 namespace ControlMesh.Field.Modbus;
 
-/// <summary>A simulated unit's four tables, and its answers to requests. Each table reaches up to its highest point.</summary>
+/// <summary>
+/// A simulated unit's four tables, and its answers to requests. Each table reaches up to its highest point.
+/// </summary>
 internal sealed class DeviceMemory(IReadOnlyCollection<ModbusPoint> points)
 {
     private readonly Dictionary<ModbusTable, ushort[]> _tables = ModbusTable.All.ToDictionary(
-        table => table, table => new ushort[points.Where(point => point.Table == table).Max(point => (int?)point.End) ?? 0]);
+        table => table,
+        table => new ushort[points.Where(point => point.Table == table).Max(point => (int?)point.End) ?? 0]);
 
     /// <summary>Held by each request. Hold it to make several changes appear as one.</summary>
     public Lock Gate { get; } = new();
 
-    public static byte[] Refuse(byte function, ModbusRefusal refusal) => [(byte)(function | ModbusFrame.ExceptionFlag), (byte)refusal];
+    public static byte[] Refuse(byte function, ModbusRefusal refusal) =>
+        [(byte)(function | ModbusFrame.ExceptionFlag), (byte)refusal];
 
     /// <summary>A point's value in engineering units.</summary>
     public double this[ModbusPoint point]
@@ -36,8 +40,7 @@ internal sealed class DeviceMemory(IReadOnlyCollection<ModbusPoint> points)
     public byte[] Answer(byte[] pdu)
     {
         var function = pdu[0];
-        var table = ModbusTable.All.FirstOrDefault(table =>
-            function == table.ReadFunction || (table.IsWritable && (function == table.WriteOneFunction || function == table.WriteManyFunction)));
+        var table = ModbusTable.All.FirstOrDefault(table => table.HasFunction(function));
         if (table is null)
         {
             return Refuse(function, ModbusRefusal.IllegalFunction);
@@ -57,8 +60,13 @@ internal sealed class DeviceMemory(IReadOnlyCollection<ModbusPoint> points)
         lock (Gate)
         {
             var cells = _tables[table].AsSpan(address, count);
-            written?.CopyTo(cells);
-            return written is null ? [function, (byte)table.BytesFor(count), .. table.Pack(cells)] : pdu[..ModbusRequest.EchoLength];
+            if (written is null)
+            {
+                return [function, (byte)table.BytesFor(count), .. table.Pack(cells)];
+            }
+
+            written.CopyTo(cells);
+            return pdu[..ModbusRequest.EchoLength];
         }
     }
 

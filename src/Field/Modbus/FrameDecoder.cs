@@ -6,8 +6,9 @@ internal sealed class FrameDecoder
     private byte[] _unfinished = [];
 
     /// <summary>
-    /// The frames that these bytes complete, or null when the stream is not Modbus. The stream has no marks to recover by, so it
-    /// must then be closed. The frames just before the damage are withheld too: a short one may have swallowed the next one's start.
+    /// The frames that these bytes complete, or null when the stream is not Modbus. The stream has no marks to recover
+    /// by, so it must then be closed. The frames just before the damage are withheld too: a short one may have
+    /// swallowed the next one's start.
     /// </summary>
     public List<ModbusFrame>? Feed(ReadOnlySpan<byte> bytes)
     {
@@ -22,7 +23,8 @@ internal sealed class FrameDecoder
                 return frames;
             }
 
-            frames.Add(new ModbusFrame(ModbusFrame.FieldAt(rest, 0), rest[6], rest[ModbusFrame.HeaderLength..length].ToArray()));
+            var pdu = rest[ModbusFrame.HeaderLength..length].ToArray();
+            frames.Add(new ModbusFrame(Transaction: ModbusFrame.FieldAt(rest, 0), Unit: rest[6], pdu));
             rest = rest[length..];
         }
 

@@ -3,7 +3,9 @@ using System.Diagnostics;
 
 namespace ControlMesh.Field.Modbus;
 
-/// <summary>The connection that all loops on one address share. It reconnects for as long as any of them holds it.</summary>
+/// <summary>
+/// The connection that all loops on one address share. It reconnects for as long as any of them holds it.
+/// </summary>
 internal sealed class ModbusConnection
 {
     public const string Late = "did not reply in time. If it is only slow, lengthen the period or the supervisor's deadline.";
@@ -36,7 +38,8 @@ internal sealed class ModbusConnection
         {
             if (!Shared.TryGetValue(address.Canonical, out var connection))
             {
-                Shared[address.Canonical] = connection = new ModbusConnection(address);
+                connection = new ModbusConnection(address);
+                Shared[address.Canonical] = connection;
             }
 
             connection._holders++;
@@ -59,7 +62,9 @@ internal sealed class ModbusConnection
         return _stop();
     }
 
-    /// <summary>Sends the requests one after another, in one turn. None is sent, and no reply is used, after the deadline.</summary>
+    /// <summary>
+    /// Sends the requests one after another, in one turn. None is sent, and no reply is used, after the deadline.
+    /// </summary>
     /// <param name="unit">The device behind the address.</param>
     /// <param name="requests">The requests.</param>
     /// <param name="deadline">When the caller stops waiting.</param>
@@ -77,7 +82,8 @@ internal sealed class ModbusConnection
         var hadTurn = await deadline.MetBy(turn.Granted.Task);
         if (hadTurn)
         {
-            for (problem = health.ReasonToRest; problem is null && done < requests.Count;)
+            problem = health.ReasonToWait;
+            while (problem is null && done < requests.Count)
             {
                 var connecting = _session.Task;
                 if (!await deadline.MetBy(connecting))
@@ -96,7 +102,7 @@ internal sealed class ModbusConnection
                 if (await deadline.MetBy(asking))
                 {
                     replies[done++] = await asking;
-                    problem = health.ReasonToRest;
+                    problem = health.ReasonToWait;
                 }
                 else
                 {
@@ -107,24 +113,28 @@ internal sealed class ModbusConnection
             health.IsLagging = problem is not null;
         }
 
-        // A reply that is still on its way keeps its unit busy. Otherwise a slow device would fall further behind on every sample.
+        // A reply that is still on its way keeps its unit busy. Otherwise a slow device would fall further behind on
+        // every sample.
         turn.FreeLine();
-        _ = inFlight.ContinueWith(_ => turn.End(), CancellationToken.None, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
-        replies.AsSpan(done).Fill(ModbusReply.Failed(problem ?? Late) with { WasCrowdedOut = !hadTurn });
+        _ = inFlight.ContinueWith(
+            _ => turn.End(), CancellationToken.None, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
+        replies.AsSpan(done).Fill(ModbusReply.Failed(problem ?? Late) with { HadNoTurn = !hadTurn });
         return replies;
     }
 
-    private static TaskCompletionSource<ModbusSession> NextSession() => new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private static TaskCompletionSource<ModbusSession> NextSession() =>
+        new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     private static async Task<ModbusReply> AskAsync(
         ModbusSession session, byte unit, ModbusRequest request, Deadline deadline, TimeSpan timeout, UnitHealth health)
     {
         var askedAt = Stopwatch.GetTimestamp();
-        var patience = request.IsWrite ? deadline.WriteTimeout : TimeSpan.FromTicks(Math.Max(timeout.Ticks, deadline.Left.Ticks));
-        if (await session.AskAsync(unit, request.Pdu, patience) is { } frame)
+        var replyTimeout = request.IsWrite ? deadline.WriteTimeout : deadline.LeftOrAtLeast(timeout);
+        if (await session.AskAsync(unit, request.Pdu, replyTimeout) is { } frame)
         {
             var reply = request.Interpret(frame, unit) with { AskedAt = askedAt };
-            var isCutOff = reply.Refusal is ModbusRefusal.GatewayPathUnavailable or ModbusRefusal.GatewayTargetFailedToRespond;
+            var isCutOff = reply.Refusal
+                is ModbusRefusal.GatewayPathUnavailable or ModbusRefusal.GatewayTargetFailedToRespond;
             health.Record(isCutOff ? reply.Problem : null);
             return reply;
         }
@@ -134,7 +144,8 @@ internal sealed class ModbusConnection
             return ModbusReply.Failed(ending);
         }
 
-        // An answer from another unit shows that the connection is sound. Without one it may be dead, with this request stuck in it.
+        // An answer from another unit shows that the connection is sound. Without one it may be dead, with this request
+        // stuck in it.
         if (session.LastHeard < askedAt)
         {
             session.Close(Late);
@@ -157,9 +168,10 @@ internal sealed class ModbusConnection
 
             var connectedAt = Stopwatch.GetTimestamp();
             await session.ListenAsync(stop);
-            if (session.LastHeard != 0 || Stopwatch.GetElapsedTime(connectedAt) > Backoff.Longest)
+            if (session.LastHeard != 0 || Stopwatch.GetElapsedTime(connectedAt) > Backoff.MaxPause)
             {
-                // A connection that worked is opened again at once, and requests wait for it. After a failure they fail at once.
+                // A connection that worked is opened again at once, and requests wait for it. After a failure they fail
+                // at once.
                 backoff.Reset();
                 _session = NextSession();
             }
@@ -172,25 +184,29 @@ internal sealed class ModbusConnection
     private sealed class UnitHealth
     {
         private readonly Backoff _backoff = new();
-        private Deadline _rest;
-        private string? _silence;
+        private Deadline _retryAt;
+        private string? _problem;
 
-        /// <summary>Whether the last exchange was cut short. Other units then do not wait for this one's replies.</summary>
+        /// <summary>
+        /// Whether the last exchange was cut short. Other units then do not wait for this one's replies.
+        /// </summary>
         public bool IsLagging { get; set; }
 
-        /// <summary>Why the unit is left alone for now. Each request to a dead unit blocks a gateway's serial line for a while.</summary>
-        public string? ReasonToRest => _rest.HasPassed ? null : _silence;
+        /// <summary>
+        /// Why the unit is left alone for now. Each request to a dead unit blocks a gateway's serial line for a while.
+        /// </summary>
+        public string? ReasonToWait => _retryAt.HasPassed ? null : _problem;
 
-        public void Record(string? silence)
+        public void Record(string? problem)
         {
-            _silence = silence;
-            if (silence is null)
+            _problem = problem;
+            if (problem is null)
             {
                 _backoff.Reset();
             }
             else
             {
-                _rest = new Deadline(_backoff.Next());
+                _retryAt = new Deadline(_backoff.Next());
             }
         }
     }

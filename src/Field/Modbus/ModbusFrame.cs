@@ -3,8 +3,8 @@ using System.Buffers.Binary;
 namespace ControlMesh.Field.Modbus;
 
 /// <summary>
-/// One message: transaction id (2 bytes), protocol id 0 (2), the length of the rest (2), unit id (1), and the protocol data unit,
-/// which is a function code and its data. Fields are big-endian.
+/// One message: transaction id (2 bytes), protocol id 0 (2), the length of the rest (2), unit id (1), and the protocol
+/// data unit, which is a function code and its data. Fields are big-endian.
 /// </summary>
 internal sealed record ModbusFrame(ushort Transaction, byte Unit, byte[] Pdu)
 {
@@ -18,5 +18,6 @@ internal sealed record ModbusFrame(ushort Transaction, byte Unit, byte[] Pdu)
 
     public static byte[] Field(int value) => [(byte)(value >> 8), (byte)value];
 
-    public static ushort FieldAt(ReadOnlySpan<byte> bytes, int offset) => BinaryPrimitives.ReadUInt16BigEndian(bytes[offset..]);
+    public static ushort FieldAt(ReadOnlySpan<byte> bytes, int offset) =>
+        BinaryPrimitives.ReadUInt16BigEndian(bytes[offset..]);
 }

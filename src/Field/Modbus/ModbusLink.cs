@@ -8,7 +8,8 @@ internal sealed class ModbusLink(ModbusRigDefinition rig) : IPointLink
     private readonly List<PointBlock> _reads = PointBlock.Group(rig.Points.Read, table => table.MaxRead);
     private readonly List<PointBlock> _writes =
         PointBlock.Group(rig.Points.Inputs, table => rig.Writes == WriteFunction.One ? 1 : table.MaxWritten);
-    private readonly List<PointBlock> _beat = PointBlock.Group(rig.Points.Heartbeat is { } beat ? [beat] : [], table => table.MaxWritten);
+    private readonly List<PointBlock> _beat =
+        PointBlock.Group(rig.Points.Heartbeat is { } beat ? [beat] : [], table => table.MaxWritten);
     private readonly ModbusConnection _connection = ModbusConnection.Acquire(rig.Address);
     private long _lastServed;
     private bool _lastReadFailed;
@@ -19,7 +20,7 @@ internal sealed class ModbusLink(ModbusRigDefinition rig) : IPointLink
     {
         var replies = _yieldsToWrite
             ? [.. _reads.Select(_ => ModbusReply.Failed(ModbusConnection.Late))]
-            : await ExchangeAsync([.. _reads.Select(block => ModbusRequest.Read(block.Table, block.Address, block.Count))], deadline);
+            : await ExchangeAsync([.. _reads.Select(ReadRequest)], deadline);
         _yieldsToWrite = false;
         _lastReadFailed = Array.Exists(replies, reply => reply.AskedAt == 0);
         _lastServed = _lastReadFailed ? _lastServed : Stopwatch.GetTimestamp();
@@ -29,10 +30,7 @@ internal sealed class ModbusLink(ModbusRigDefinition rig) : IPointLink
         {
             foreach (var (index, point) in block.Members)
             {
-                var words = reply.Cells?.AsMemory(point.Address - block.Address, point.Count);
-                readings[index] = words is { } found
-                    ? RawReading.Of(point, point.Decode(found.Span), Stopwatch.GetElapsedTime(reply.AskedAt)) with { Words = found }
-                    : RawReading.Missing(Sentence(reply));
+                readings[index] = ReadingOf(point, block, reply);
             }
         }
 
@@ -43,15 +41,32 @@ internal sealed class ModbusLink(ModbusRigDefinition rig) : IPointLink
 
     public Task<string?> BeatAsync(double raw, Deadline deadline) => WriteAsync(_beat, [raw], deadline);
 
-    public ValueTask DisposeAsync() => Interlocked.Exchange(ref _disposed, 1) == 0 ? new(_connection.ReleaseAsync()) : default;
+    public ValueTask DisposeAsync() =>
+        Interlocked.Exchange(ref _disposed, 1) == 0 ? new(_connection.ReleaseAsync()) : default;
+
+    private static ModbusRequest ReadRequest(PointBlock block) =>
+        ModbusRequest.Read(block.Table, block.Address, block.Count);
+
+    private RawReading ReadingOf(ModbusPoint point, PointBlock block, ModbusReply reply)
+    {
+        if (reply.Cells is null)
+        {
+            return RawReading.Missing(DescribeProblem(reply));
+        }
+
+        var words = reply.Cells.AsMemory(point.Address - block.Address, point.Count);
+        var age = Stopwatch.GetElapsedTime(reply.AskedAt);
+        return RawReading.Of(point, point.Decode(words.Span), age) with { Words = words };
+    }
 
     private async Task<string?> WriteAsync(List<PointBlock> blocks, double[] raw, Deadline deadline)
     {
         var replies = await ExchangeAsync([.. blocks.Select(block => WriteRequest(block, raw))], deadline);
 
-        // Reads that come too late to be used could keep a slow device busy for ever, and shut out the write that makes it safe.
-        _yieldsToWrite = _lastReadFailed && replies[0].WasCrowdedOut;
-        return replies.Where(reply => reply.Problem is not null).Select(Sentence).FirstOrDefault();
+        // Reads that come too late to be used could keep a slow device busy for ever, and shut out the write that makes
+        // it safe.
+        _yieldsToWrite = _lastReadFailed && replies[0].HadNoTurn;
+        return replies.Where(reply => reply.Problem is not null).Select(DescribeProblem).FirstOrDefault();
     }
 
     private ModbusRequest WriteRequest(PointBlock block, double[] raw)
@@ -70,5 +85,5 @@ internal sealed class ModbusLink(ModbusRigDefinition rig) : IPointLink
     private Task<ModbusReply[]> ExchangeAsync(ModbusRequest[] requests, Deadline deadline) =>
         _connection.ExchangeAsync(rig.Unit, requests, deadline, rig.Timeout, _lastServed);
 
-    private string Sentence(ModbusReply reply) => $"{rig.Description} {reply.Problem}";
+    private string DescribeProblem(ModbusReply reply) => $"{rig.Description} {reply.Problem}";
 }

@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace ControlMesh.Field.Modbus;
 
 /// <summary>Why a device refused a request. The numbers are the protocol's.</summary>
@@ -16,14 +18,19 @@ internal enum ModbusRefusal : byte
     GatewayTargetFailedToRespond = 11,
 }
 
-/// <summary>How a request ended: with the cells that it read, or with a problem that completes the sentence "The device …".</summary>
-internal readonly record struct ModbusReply(ushort[]? Cells, string? Problem = null, ModbusRefusal Refusal = ModbusRefusal.None)
+/// <summary>
+/// How a request ended: with the cells that it read, or with a problem that completes the sentence "The device …".
+/// </summary>
+internal readonly record struct ModbusReply(
+    ushort[]? Cells, string? Problem = null, ModbusRefusal Refusal = ModbusRefusal.None)
 {
-    /// <summary>When the request was sent, on the monotonic clock, or 0 if it got no answer. The cells are no older.</summary>
+    /// <summary>
+    /// When the request was sent, on the monotonic clock, or 0 if it got no answer. The cells are no older.
+    /// </summary>
     public long AskedAt { get; init; }
 
     /// <summary>Whether the request was never sent, because earlier ones took all its time.</summary>
-    public bool WasCrowdedOut { get; init; }
+    public bool HadNoTurn { get; init; }
 
     public static ModbusReply Failed(string problem) => new(null, problem);
 }
@@ -42,7 +49,9 @@ internal sealed class ModbusRequest
 
     private ModbusRequest(ModbusTable table, int address, int count, byte function, byte[] data)
     {
-        (_table, _address, _count) = (table, address, count);
+        _table = table;
+        _address = address;
+        _count = count;
         Pdu = [function, .. ModbusFrame.Field(address), .. data];
     }
 
@@ -50,7 +59,7 @@ internal sealed class ModbusRequest
 
     public bool IsWrite => Pdu[0] != _table.ReadFunction;
 
-    private string Job => $"{(IsWrite ? "write" : "read")} {_table.Describe(_address, _count)}";
+    private string Action => $"{(IsWrite ? "write" : "read")} {_table.Describe(_address, _count)}";
 
     public static ModbusRequest Read(ModbusTable table, int address, int count) =>
         new(table, address, count, table.ReadFunction, ModbusFrame.Field(count));
@@ -76,21 +85,25 @@ internal sealed class ModbusRequest
         if (pdu.Length == 2 && pdu[0] == (Pdu[0] | ModbusFrame.ExceptionFlag))
         {
             var refusal = (ModbusRefusal)pdu[1];
-            return new ModbusReply(null, $"refused to {Job}: {Explain(refusal)}", refusal);
+            return new ModbusReply(null, $"refused to {Action}: {Explain(refusal)}", refusal);
         }
 
         var bytes = _table.BytesFor(_count);
-        var matches = IsWrite ? pdu.SequenceEqual(Pdu.AsSpan(0, EchoLength)) : pdu.Length == bytes + 2 && pdu[0] == Pdu[0] && pdu[1] == bytes;
+        var matches = IsWrite
+            ? pdu.SequenceEqual(Pdu.AsSpan(0, EchoLength))
+            : pdu.Length == bytes + 2 && pdu[0] == Pdu[0] && pdu[1] == bytes;
         return matches
             ? new ModbusReply(IsWrite ? [] : _table.Unpack(pdu[2..], _count))
-            : ModbusReply.Failed($"sent a reply that does not match the request to {Job}.");
+            : ModbusReply.Failed($"sent a reply that does not match the request to {Action}.");
     }
+
+    /// <summary>Such as "illegal data address".</summary>
+    private static string InWords(ModbusRefusal refusal) =>
+        JsonNamingPolicy.KebabCaseLower.ConvertName(refusal.ToString()).Replace('-', ' ');
 
     private string Explain(ModbusRefusal refusal)
     {
-        var name = refusal != ModbusRefusal.None && Enum.IsDefined(refusal)
-            ? string.Concat(refusal.ToString().Select(c => char.IsUpper(c) ? $" {char.ToLowerInvariant(c)}" : $"{c}")).TrimStart()
-            : "unknown reason";
+        var name = refusal != ModbusRefusal.None && Enum.IsDefined(refusal) ? InWords(refusal) : "unknown reason";
         return $"{name} (exception {(byte)refusal})." + refusal switch
         {
             ModbusRefusal.IllegalDataAddress =>

@@ -50,7 +50,8 @@ internal sealed class ModbusServer : IAsyncDisposable
                 client.NoDelay = true;
                 Interlocked.Increment(ref _connections);
                 var decoder = new FrameDecoder();
-                while (await client.ReceiveAsync(buffer, stop) is > 0 and var count && decoder.Feed(buffer.AsSpan(0, count)) is { } requests)
+                while (await client.ReceiveAsync(buffer, stop) is > 0 and var count
+                    && decoder.Feed(buffer.AsSpan(0, count)) is { } requests)
                 {
                     foreach (var request in requests)
                     {

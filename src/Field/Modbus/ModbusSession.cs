@@ -4,7 +4,9 @@ using System.Net.Sockets;
 
 namespace ControlMesh.Field.Modbus;
 
-/// <summary>One TCP connection's life. It hands each reply to the request with the same transaction id, and drops any other.</summary>
+/// <summary>
+/// One TCP connection's life. It hands each reply to the request with the same transaction id, and drops any other.
+/// </summary>
 internal sealed class ModbusSession : IDisposable
 {
     private readonly ConcurrentDictionary<ushort, TaskCompletionSource<ModbusFrame?>> _pending = new();
@@ -22,13 +24,18 @@ internal sealed class ModbusSession : IDisposable
 
     public async Task ConnectAsync(NetworkAddress address, CancellationToken stop)
     {
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        patience.CancelAfter(Backoff.ConnectTimeout);
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        timeout.CancelAfter(Backoff.ConnectTimeout);
         try
         {
-            // Closing resets the connection, so that the system discards what it has not delivered instead of going on trying.
-            _socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, LingerState = new LingerOption(true, 0) };
-            await _socket.ConnectAsync(address.Host, address.Port, patience.Token);
+            // Closing resets the connection, so that the system discards what it has not delivered instead of going on
+            // trying.
+            _socket = new Socket(SocketType.Stream, ProtocolType.Tcp)
+            {
+                NoDelay = true,
+                LingerState = new LingerOption(enable: true, seconds: 0),
+            };
+            await _socket.ConnectAsync(address.Host, address.Port, timeout.Token);
             _socket.Blocking = false;
         }
         catch (Exception error) when (error is SocketException or OperationCanceledException)
@@ -63,8 +70,11 @@ internal sealed class ModbusSession : IDisposable
         Close("closed the connection.");
     }
 
-    /// <summary>Sends a request at once. The result is null if no reply comes within <paramref name="patience"/>, or the session ends.</summary>
-    public async Task<ModbusFrame?> AskAsync(byte unit, byte[] pdu, TimeSpan patience)
+    /// <summary>
+    /// Sends a request at once. The result is null if no reply comes within <paramref name="timeout"/>, or the session
+    /// ends.
+    /// </summary>
+    public async Task<ModbusFrame?> AskAsync(byte unit, byte[] pdu, TimeSpan timeout)
     {
         var reply = new TaskCompletionSource<ModbusFrame?>(TaskCreationOptions.RunContinuationsAsynchronously);
         ushort transaction;
@@ -81,7 +91,7 @@ internal sealed class ModbusSession : IDisposable
 
         if (Ending is null)
         {
-            await new Deadline(patience).MetBy(reply.Task);
+            await new Deadline(timeout).MetBy(reply.Task);
         }
 
         _pending.TryRemove(KeyValuePair.Create(transaction, reply));

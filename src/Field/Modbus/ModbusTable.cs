@@ -1,7 +1,10 @@
 namespace ControlMesh.Field.Modbus;
 
-/// <summary>One of a device's four address spaces, with its function codes and the most that one request may carry.</summary>
-internal sealed record ModbusTable(string Key, bool IsBits, byte ReadFunction, byte WriteOneFunction = 0, byte WriteManyFunction = 0)
+/// <summary>
+/// One of a device's four address spaces, with its function codes and the most that one request may carry.
+/// </summary>
+internal sealed record ModbusTable(
+    string Key, bool IsBits, byte ReadFunction, byte WriteOneFunction = 0, byte WriteManyFunction = 0)
 {
     public static readonly ModbusTable Coils = new("coil", IsBits: true, 1, 5, 15);
     public static readonly ModbusTable DiscreteInputs = new("discrete-input", IsBits: true, 2);
@@ -14,6 +17,9 @@ internal sealed record ModbusTable(string Key, bool IsBits, byte ReadFunction, b
     public int MaxRead => IsBits ? 2000 : 125;
 
     public int MaxWritten => IsBits ? 1968 : 123;
+
+    public bool HasFunction(byte function) =>
+        function == ReadFunction || (IsWritable && (function == WriteOneFunction || function == WriteManyFunction));
 
     /// <summary>How many bytes so many cells take on the wire.</summary>
     public int BytesFor(int count) => IsBits ? (count + 7) / 8 : 2 * count;
@@ -30,7 +36,8 @@ internal sealed record ModbusTable(string Key, bool IsBits, byte ReadFunction, b
             }
             else
             {
-                (bytes[2 * i], bytes[(2 * i) + 1]) = ((byte)(cells[i] >> 8), (byte)cells[i]);
+                bytes[2 * i] = (byte)(cells[i] >> 8);
+                bytes[(2 * i) + 1] = (byte)cells[i];
             }
         }
 
@@ -49,5 +56,6 @@ internal sealed record ModbusTable(string Key, bool IsBits, byte ReadFunction, b
     }
 
     /// <summary>Such as "holding-register 10" or "input-register 0-1".</summary>
-    public string Describe(int address, int count) => count == 1 ? $"{Key} {address}" : $"{Key} {address}-{address + count - 1}";
+    public string Describe(int address, int count) =>
+        count == 1 ? $"{Key} {address}" : $"{Key} {address}-{address + count - 1}";
 }

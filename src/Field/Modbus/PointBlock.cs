@@ -9,17 +9,22 @@ internal sealed record PointBlock(ModbusTable Table, int Address, List<(int Inde
     public int Count => Members.Max(member => member.Point.End) - Address;
 
     /// <summary>
-    /// Groups points into as few requests as the limit allows, and never splits a point. Gaps are not bridged: a device may refuse
-    /// to read them, and a write would destroy what they hold.
+    /// Groups points into as few requests as the limit allows, and never splits a point. Gaps are not bridged: a device
+    /// may refuse to read them, and a write would destroy what they hold.
     /// </summary>
-    public static List<PointBlock> Group(IEnumerable<FieldPoint> points, Func<ModbusTable, int> most)
+    public static List<PointBlock> Group(IEnumerable<FieldPoint> points, Func<ModbusTable, int> maxCells)
     {
         var blocks = new List<PointBlock>();
-        foreach (var member in points.Cast<ModbusPoint>().Index().OrderBy(member => (member.Item.Table.ReadFunction, member.Item.Address)))
+        var inOrder = points.Cast<ModbusPoint>().Index()
+            .OrderBy(member => (member.Item.Table.ReadFunction, member.Item.Address));
+        foreach (var member in inOrder)
         {
             var point = member.Item;
-            if (blocks is not [.., var last]
-                || last.Table != point.Table || point.Address > last.Address + last.Count || point.End - last.Address > most(point.Table))
+            var joinsLast = blocks is [.., var last]
+                && last.Table == point.Table
+                && point.Address <= last.Address + last.Count
+                && point.End - last.Address <= maxCells(point.Table);
+            if (!joinsLast)
             {
                 blocks.Add(new PointBlock(point.Table, point.Address, []));
             }

@@ -1,8 +1,9 @@
 namespace ControlMesh.Field.Modbus;
 
 /// <summary>
-/// Decides whose requests go next on a shared connection. A turn holds the line and its unit. It may give up the line and keep the
-/// unit, so that a unit that is slow to answer is not asked again meanwhile, and yet does not hold up the others.
+/// Decides whose requests go next on a shared connection. A turn holds the line and its unit. It may give up the line
+/// and keep the unit, so that a unit that is slow to answer is not asked again meanwhile, and yet does not hold up the
+/// others.
 /// </summary>
 internal sealed class TurnQueue
 {
@@ -11,7 +12,9 @@ internal sealed class TurnQueue
     private readonly HashSet<byte> _busyUnits = [];
     private Turn? _onLine;
 
-    /// <summary>Joins the queue. Whoever was served longest ago goes first, so that an overloaded device starves no loop.</summary>
+    /// <summary>
+    /// Joins the queue. Whoever was served longest ago goes first, so that an overloaded device starves no loop.
+    /// </summary>
     public Turn Join(byte unit, long lastServed)
     {
         var turn = new Turn(this, unit, lastServed);
@@ -26,7 +29,8 @@ internal sealed class TurnQueue
 
     private void GrantNext()
     {
-        if (_onLine is null && _waiting.Where(turn => !_busyUnits.Contains(turn.Unit)).MinBy(turn => turn.LastServed) is { } next)
+        var ready = _waiting.Where(turn => !_busyUnits.Contains(turn.Unit));
+        if (_onLine is null && ready.MinBy(turn => turn.LastServed) is { } next)
         {
             _waiting.Remove(next);
             _busyUnits.Add(next.Unit);

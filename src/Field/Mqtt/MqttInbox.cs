@@ -1,11 +1,17 @@
+using ControlMesh.Plants.Settings;
+
 namespace ControlMesh.Field.Mqtt;
 
 /// <summary>The newest message for each point on one connection, and whether it is still fresh.</summary>
 internal sealed class MqttInbox(IReadOnlyList<MqttPoint> points, TimeSpan maxAge, TimeProvider time)
 {
-    private readonly ILookup<string, int> _byTopic = Enumerable.Range(0, points.Count).ToLookup(i => points[i].Topic);
+    private const string OnlyRetained =
+        "only a retained message has come, and its age is unknown. The device must publish it regularly.";
+
+    private readonly ILookup<string, int> _byTopic =
+        Enumerable.Range(0, points.Count).ToLookup(i => points[i].Topic);
     private readonly (RawReading Reading, long Arrived, bool IsLive)[] _newest =
-        [.. points.Select(point => (RawReading.Missing($"{point.Name} ({point.Location}): no message yet."), 0L, false))];
+        [.. points.Select(point => (RawReading.Missing(point, "no message yet."), 0L, false))];
 
     private readonly TaskCompletionSource _complete = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
@@ -30,8 +36,8 @@ internal sealed class MqttInbox(IReadOnlyList<MqttPoint> points, TimeSpan maxAge
                 else if (!_newest[i].IsLive)
                 {
                     _newest[i].Reading = reading is { } old
-                        ? Stale(point, old, "only a retained message has come, and its age is unknown. The device must publish it regularly.")
-                        : RawReading.Missing($"{point.Name} ({point.Location}): the messages have no such field.");
+                        ? Stale(point, old, OnlyRetained)
+                        : RawReading.Missing(point, "the messages have no such field.");
                 }
 
                 if (!Complete.IsCompleted && Array.TrueForAll(_newest, entry => entry.IsLive))
@@ -46,7 +52,8 @@ internal sealed class MqttInbox(IReadOnlyList<MqttPoint> points, TimeSpan maxAge
     {
         lock (_newest)
         {
-            return [.. _newest.Select((entry, i) => entry.IsLive ? Aged(points[i], entry.Reading, entry.Arrived) : entry.Reading)];
+            return [.. _newest.Select((entry, i) =>
+                entry.IsLive ? Aged(points[i], entry.Reading, entry.Arrived) : entry.Reading)];
         }
     }
 
@@ -55,16 +62,17 @@ internal sealed class MqttInbox(IReadOnlyList<MqttPoint> points, TimeSpan maxAge
 
     private RawReading Aged(MqttPoint point, RawReading reading, long arrived)
     {
-        var most = point.MaxAge ?? maxAge;
-        if (reading.Age < -most)
+        var limit = point.MaxAge ?? maxAge;
+        if (reading.Age < -limit)
         {
             return Stale(point, reading, "the message is dated in the future. Set the sender's clock.");
         }
 
         // A sender's clock that runs a little ahead must not lengthen a message's life.
-        reading = reading with { Age = time.GetElapsedTime(arrived) + (reading.Age > TimeSpan.Zero ? reading.Age : TimeSpan.Zero) };
-        return reading.Quality == Quality.Good && reading.Age > most
-            ? Stale(point, reading, $"the newest message is older than max-age, {Plants.Settings.Durations.Format(most)}.")
+        var ageOnArrival = reading.Age > TimeSpan.Zero ? reading.Age : TimeSpan.Zero;
+        reading = reading with { Age = ageOnArrival + time.GetElapsedTime(arrived) };
+        return reading.Quality == Quality.Good && reading.Age > limit
+            ? Stale(point, reading, $"the newest message is older than max-age, {Durations.Format(limit)}.")
             : reading;
     }
 }

@@ -3,7 +3,9 @@ using System.Security.Cryptography;
 
 namespace ControlMesh.Field.Mqtt;
 
-/// <summary>One loop's points on a broker. Each loop has a connection of its own, and so a last will of its own.</summary>
+/// <summary>
+/// One loop's points on a broker. Each loop has a connection of its own, and so a last will of its own.
+/// </summary>
 internal sealed class MqttLink : IPointLink
 {
     private const string Connecting = "has not accepted the connection yet.";
@@ -43,7 +45,8 @@ internal sealed class MqttLink : IPointLink
         return [.. Enumerable.Repeat(missing, _rig.Points.Read.Count)];
     }
 
-    public Task<string?> WriteAsync(double[] raw, Deadline deadline) => PublishAsync(_rig.Points.Inputs, raw, deadline, awaitArrival: true);
+    public Task<string?> WriteAsync(double[] raw, Deadline deadline) =>
+        PublishAsync(_rig.Points.Inputs, raw, deadline, awaitArrival: true);
 
     public Task<string?> BeatAsync(double raw, Deadline deadline) =>
         PublishAsync([_rig.Points.Heartbeat!], [raw], deadline, awaitArrival: false);
@@ -59,18 +62,21 @@ internal sealed class MqttLink : IPointLink
         _stop.Dispose();
     }
 
-    private async Task<string?> PublishAsync(IEnumerable<FieldPoint> points, double[] raw, Deadline deadline, bool awaitArrival)
+    private async Task<string?> PublishAsync(
+        IEnumerable<FieldPoint> points, double[] raw, Deadline deadline, bool awaitArrival)
     {
         var commands = points.Cast<MqttPoint>().Zip(raw).GroupBy(pair => pair.First.Topic)
             .Select(topic => (topic.Key, MqttPayload.Write(topic)));
-        var problem = _session is { } session ? await session.PublishAsync(commands, deadline, awaitArrival) : Connecting;
+        var problem = _session is { } session
+            ? await session.PublishAsync(commands, deadline, awaitArrival)
+            : Connecting;
         return problem is null ? null : $"{_rig.Description} {problem}";
     }
 
     private async Task KeepConnectedAsync(bool observeOnly, CancellationToken stop)
     {
-        // The same id on every attempt makes the broker drop a dead connection, and send its will, before the new one says "online".
-        // Every broker must accept 23 letters and digits.
+        // The same id on every attempt makes the broker drop a dead connection, and send its will, before the new one
+        // says "online". Every broker must accept 23 letters and digits.
         var clientId = "controlmesh" + RandomNumberGenerator.GetHexString(12, lowercase: true);
         var backoff = new Backoff();
         while (!stop.IsCancellationRequested)
@@ -83,7 +89,7 @@ internal sealed class MqttLink : IPointLink
 
                 var connectedAt = Stopwatch.GetTimestamp();
                 await session.WatchAsync(stop);
-                if (Stopwatch.GetElapsedTime(connectedAt) > Backoff.Longest)
+                if (Stopwatch.GetElapsedTime(connectedAt) > Backoff.MaxPause)
                 {
                     backoff.Reset();
                 }

@@ -15,46 +15,45 @@ internal static class MqttPayload
     private const double MaxUnixSeconds = 1e11;
 
     /// <summary>
-    /// The point's number in a message, with the age that the message states. Null when the message is JSON without the point's
-    /// field, and so about something else.
+    /// The point's number in a message, with the age that the message states. Null when the message is JSON without the
+    /// point's field, and so about something else.
     /// </summary>
     public static RawReading? Read(MqttPoint point, ReadOnlyMemory<byte> payload, DateTimeOffset now)
     {
-        RawReading Unreadable(string why) => RawReading.Missing($"{point.Name} ({point.Location}): {why}");
         if (payload.Length > MaxBytes)
         {
-            return Unreadable($"the message is longer than {MaxBytes} bytes.");
+            return RawReading.Missing(point, $"the message is longer than {MaxBytes} bytes.");
+        }
+
+        if (payload.Span.StartsWith(Encoding.UTF8.Preamble))
+        {
+            payload = payload[Encoding.UTF8.Preamble.Length..];
         }
 
         // Firmware often sends a C string with its closing zero.
-        payload = payload[(payload.Span.StartsWith(Encoding.UTF8.Preamble) ? Encoding.UTF8.Preamble.Length : 0)..].TrimEnd((byte)0);
+        payload = payload.TrimEnd((byte)0);
         if (point.Field is null)
         {
             return Number(Encoding.UTF8.GetString(payload.Span)) is { } plain
                 ? RawReading.Of(point, plain, TimeSpan.Zero)
-                : Unreadable("the message is not a number with a decimal point. If it is JSON, name its 'field'.");
+                : RawReading.Missing(
+                    point, "the message is not a number with a decimal point. If it is JSON, name its 'field'.");
         }
 
         try
         {
             using var json = JsonDocument.Parse(payload, new JsonDocumentOptions { MaxDepth = MaxNesting });
-            if (Find(json.RootElement, point.Field) is not { } field)
-            {
-                return null;
-            }
-
-            var age = point.TimeField is null ? TimeSpan.Zero : Find(json.RootElement, point.TimeField) is { } time ? Age(time, now) : null;
-            return Number(field.ToString()) is not { } raw ? Unreadable("the field is not a number.")
-                : age is null ? Unreadable($"the field {point.TimeField} is neither a Unix time nor an ISO 8601 one.")
-                : RawReading.Of(point, raw, age.Value);
+            return ReadField(point, json.RootElement, now);
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
-            return Unreadable("the message is not JSON.");
+            return RawReading.Missing(point, "the message is not JSON.");
         }
     }
 
-    /// <summary>The message for points that share a topic: a plain number, or one JSON object with a field for each.</summary>
+    /// <summary>
+    /// The message for points that share a topic: a plain number, or one JSON object with a field for each.
+    /// </summary>
     public static string Write(IEnumerable<(MqttPoint Point, double Raw)> values)
     {
         var message = new JsonObject();
@@ -65,17 +64,46 @@ internal static class MqttPayload
                 return raw.ToString("R", CultureInfo.InvariantCulture);
             }
 
-            path[..^1].Aggregate(message, (parent, step) => (parent[step] ??= new JsonObject()).AsObject())[path[^1]] = raw;
+            var parent = message;
+            foreach (var step in path[..^1])
+            {
+                parent = (parent[step] ??= new JsonObject()).AsObject();
+            }
+
+            parent[path[^1]] = raw;
         }
 
         return message.ToJsonString();
+    }
+
+    private static RawReading? ReadField(MqttPoint point, JsonElement message, DateTimeOffset now)
+    {
+        if (Find(message, point.Field!) is not { } field)
+        {
+            return null;
+        }
+
+        if (Number(field.ToString()) is not { } raw)
+        {
+            return RawReading.Missing(point, "the field is not a number.");
+        }
+
+        if (point.TimeField is null)
+        {
+            return RawReading.Of(point, raw, TimeSpan.Zero);
+        }
+
+        return Find(message, point.TimeField) is { } time && Age(time, now) is { } age
+            ? RawReading.Of(point, raw, age)
+            : RawReading.Missing(point, $"the field {point.TimeField} is neither a Unix time nor an ISO 8601 one.");
     }
 
     private static double? Number(string text) => text.Trim().Trim('"').ToLowerInvariant() switch
     {
         "true" or "on" => 1,
         "false" or "off" => 0,
-        var digits => double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : null,
+        var digits =>
+            double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : null,
     };
 
     private static JsonElement? Find(JsonElement element, string path)
@@ -89,7 +117,8 @@ internal static class MqttPayload
         JsonElement? child = element.ValueKind switch
         {
             JsonValueKind.Object when element.TryGetProperty(steps[0], out var named) => named,
-            JsonValueKind.Array when int.TryParse(steps[0], NumberStyles.None, CultureInfo.InvariantCulture, out var index)
+            JsonValueKind.Array
+                when int.TryParse(steps[0], NumberStyles.None, CultureInfo.InvariantCulture, out var index)
                 && index < element.GetArrayLength() => element[index],
             _ => null,
         };
@@ -105,6 +134,8 @@ internal static class MqttPayload
             return seconds is >= 0 and <= MaxUnixSeconds ? now - DateTimeOffset.UnixEpoch.AddSeconds(seconds) : null;
         }
 
-        return DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var stated) ? now - stated : null;
+        return DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var stated)
+            ? now - stated
+            : null;
     }
 }

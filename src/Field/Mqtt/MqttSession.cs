@@ -7,8 +7,9 @@ using MQTTnet.Protocol;
 namespace ControlMesh.Field.Mqtt;
 
 /// <summary>
-/// One connection's life. Commands go at QoS 0, which neither side stores or sends again. A ping follows them, and since a broker
-/// reads in order, its answer shows that they arrived. Nothing is sent while a ping is unanswered, so nothing piles up.
+/// One connection's life. Commands go at QoS 0, which neither side stores or sends again. A ping follows them, and
+/// since a broker reads in order, its answer shows that they arrived. Nothing is sent while a ping is unanswered, so
+/// nothing piles up.
 /// </summary>
 internal sealed class MqttSession : IDisposable
 {
@@ -25,7 +26,7 @@ internal sealed class MqttSession : IDisposable
     private readonly IMqttClient _client = new MqttClientFactory().CreateMqttClient();
     private readonly TaskCompletionSource<string> _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Lock _gate = new();
-    private Task _line = Task.CompletedTask;
+    private Task _exchange = Task.CompletedTask;
     private long _lastAnswer;
 
     public MqttSession(MqttRigDefinition rig, bool observeOnly)
@@ -64,19 +65,21 @@ internal sealed class MqttSession : IDisposable
 
     public async Task ConnectAsync(string clientId, CancellationToken stop)
     {
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        patience.CancelAfter(Backoff.ConnectTimeout);
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        timeout.CancelAfter(Backoff.ConnectTimeout);
         try
         {
-            if (await OpenAsync(clientId, patience.Token) is { } refusal)
+            if (await OpenAsync(clientId, timeout.Token) is { } refusal)
             {
                 Close(refusal);
             }
         }
         catch (Exception error)
         {
-            // Sockets, TLS, certificate files and the client each have exceptions of their own, and all mean the same here.
-            Close($"cannot be reached: {(patience.IsCancellationRequested ? "no answer" : error.GetBaseException().Message.TrimEnd('.'))}.");
+            // Sockets, TLS, certificate files and the client each have exceptions of their own, and all mean the same
+            // here.
+            var cause = timeout.IsCancellationRequested ? "no answer" : error.GetBaseException().Message.TrimEnd('.');
+            Close($"cannot be reached: {cause}.");
         }
     }
 
@@ -103,13 +106,14 @@ internal sealed class MqttSession : IDisposable
     }
 
     /// <summary>Publishes now or never, and returns why it failed, or null.</summary>
-    public async Task<string?> PublishAsync(IEnumerable<(string Topic, string Payload)> commands, Deadline deadline, bool awaitArrival)
+    public async Task<string?> PublishAsync(
+        IEnumerable<(string Topic, string Payload)> commands, Deadline deadline, bool awaitArrival)
     {
         MqttApplicationMessage[] messages = [.. commands.Select(command => Command(command.Topic, command.Payload))];
         while (!Ended.IsCompleted && !deadline.HasPassed)
         {
-            var started = TryStart(() => ConfirmAsync(messages, deadline.WriteTimeout), out var line);
-            var inTime = (started && !awaitArrival) || await deadline.MetBy(line);
+            var started = TryStart(() => ConfirmAsync(messages, deadline.WriteTimeout), out var exchange);
+            var inTime = (started && !awaitArrival) || await deadline.MetBy(exchange);
             if (started && inTime && !Ended.IsCompleted)
             {
                 return null;
@@ -152,7 +156,8 @@ internal sealed class MqttSession : IDisposable
         Volatile.Write(ref _lastAnswer, Stopwatch.GetTimestamp());
         foreach (var topic in Inbox.Topics)
         {
-            var granted = (await _client.SubscribeAsync(topic, MqttQualityOfServiceLevel.AtMostOnce, token)).Items.First().ResultCode;
+            var subscription = await _client.SubscribeAsync(topic, MqttQualityOfServiceLevel.AtMostOnce, token);
+            var granted = subscription.Items.First().ResultCode;
             Volatile.Write(ref _lastAnswer, Stopwatch.GetTimestamp());
             if (granted > MqttClientSubscribeResultCode.GrantedQoS2)
             {
@@ -160,9 +165,13 @@ internal sealed class MqttSession : IDisposable
             }
         }
 
-        return _willTopic is not null && await _client.PublishAsync(Status(Online), token) is { IsSuccess: false } refused
-            ? $"refused a message to {_willTopic}: {refused.ReasonCode}."
-            : null;
+        if (_willTopic is null)
+        {
+            return null;
+        }
+
+        var announced = await _client.PublishAsync(Status(Online), token);
+        return announced.IsSuccess ? null : $"refused a message to {_willTopic}: {announced.ReasonCode}.";
     }
 
     private MqttClientOptions Options(string clientId)
@@ -190,27 +199,39 @@ internal sealed class MqttSession : IDisposable
     }
 
     private MqttApplicationMessage Status(string payload) => new MqttApplicationMessageBuilder()
-        .WithTopic(_willTopic).WithPayload(payload).WithRetainFlag().WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce).Build();
+        .WithTopic(_willTopic)
+        .WithPayload(payload)
+        .WithRetainFlag()
+        .WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
+        .Build();
 
-    /// <summary>A broker can be told to keep even QoS 0 for an absent device. The expiry, in whole seconds, bounds that.</summary>
+    /// <summary>
+    /// A broker can be told to keep even QoS 0 for an absent device. The expiry, in whole seconds, bounds that.
+    /// </summary>
     private MqttApplicationMessage Command(string topic, string payload) => new MqttApplicationMessageBuilder()
         .WithTopic(topic)
         .WithPayload(payload)
-        .WithMessageExpiryInterval(_rig.Protocol == MqttProtocolVersion.V500 ? (uint)Math.Ceiling(_rig.Period.TotalSeconds) + 1 : 0)
+        .WithMessageExpiryInterval(
+            _rig.Protocol == MqttProtocolVersion.V500 ? (uint)Math.Ceiling(_rig.Period.TotalSeconds) + 1 : 0)
         .Build();
 
-    /// <summary>Starts an exchange unless one is under way, and gives the one that now is.</summary>
-    private bool TryStart(Func<Task> exchange, out Task line)
+    /// <summary>Starts an exchange unless one is under way, and gives whichever is then under way.</summary>
+    private bool TryStart(Func<Task> exchange, out Task current)
     {
         lock (_gate)
         {
-            var isFree = _line.IsCompleted;
-            line = _line = isFree ? exchange() : _line;
+            var isFree = _exchange.IsCompleted;
+            if (isFree)
+            {
+                _exchange = exchange();
+            }
+
+            current = _exchange;
             return isFree;
         }
     }
 
-    private Task ConfirmAsync(MqttApplicationMessage[] messages, TimeSpan patience) => AttemptAsync(
+    private Task ConfirmAsync(MqttApplicationMessage[] messages, TimeSpan limit) => AttemptAsync(
         async token =>
         {
             foreach (var message in messages)
@@ -221,11 +242,11 @@ internal sealed class MqttSession : IDisposable
             await _client.PingAsync(token);
             Volatile.Write(ref _lastAnswer, Stopwatch.GetTimestamp());
         },
-        patience);
+        limit);
 
-    private async Task AttemptAsync(Func<CancellationToken, Task> action, TimeSpan patience)
+    private async Task AttemptAsync(Func<CancellationToken, Task> action, TimeSpan limit)
     {
-        using var timeout = new CancellationTokenSource(patience);
+        using var timeout = new CancellationTokenSource(limit);
         try
         {
             await action(timeout.Token);

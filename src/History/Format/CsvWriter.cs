@@ -29,7 +29,9 @@ internal sealed class CsvWriter
         }
     }
 
-    /// <summary>Adds a cell that stays text, also in a spreadsheet, which would run one that starts like a formula.</summary>
+    /// <summary>
+    /// Adds a cell that stays text, also in a spreadsheet, which would run one that starts like a formula.
+    /// </summary>
     public void Text(string text)
     {
         if (text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..])
@@ -49,7 +51,9 @@ internal sealed class CsvWriter
     /// <summary>Adds one cell with the names whose bits are set in the mask, separated by spaces.</summary>
     public void Names(string[] names, ulong mask) => Text(mask == 0 ? "" : JoinChosen(names, mask));
 
-    /// <summary>Adds the two cells that say when a sample was: its date, and the seconds since the node's sample 0.</summary>
+    /// <summary>
+    /// Adds the two cells that say when a sample was: its date, and the seconds since the node's sample 0.
+    /// </summary>
     public void DateAndTime(DateTimeOffset date, TimeSpan time)
     {
         Text(date.Iso());
@@ -76,7 +80,9 @@ internal sealed class CsvWriter
     /// <summary>Forgets the rows so far, and keeps their memory for the next ones.</summary>
     public void Clear() => _buffer.ResetWrittenCount();
 
-    /// <summary>This is a method of its own because its closure is allocated on entry, which most rows can avoid.</summary>
+    /// <summary>
+    /// This is a method of its own because its closure is allocated on entry, which most rows can avoid.
+    /// </summary>
     private static string JoinChosen(string[] names, ulong mask) =>
         string.Join(' ', names.Where((_, i) => ((mask >> i) & 1) == 1));
 

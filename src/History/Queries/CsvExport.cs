@@ -11,7 +11,9 @@ internal static class CsvExport
 {
     private const int BytesPerWrite = 32 << 10;
 
-    /// <summary>Hands the file to <paramref name="write"/> in parts. Each is whole rows, and is reused afterwards.</summary>
+    /// <summary>
+    /// Hands the file to <paramref name="write"/> in parts. Each is whole rows, and is reused afterwards.
+    /// </summary>
     /// <returns>The number of rows below the header.</returns>
     public static async Task<long> WriteAsync(
         SampleSource? source, string loop, long from, long to, Func<ReadOnlyMemory<byte>, Task> write)

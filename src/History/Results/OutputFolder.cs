@@ -6,7 +6,8 @@ namespace ControlMesh.History.Results;
 internal static class OutputFolder
 {
     /// <summary>
-    /// Creates a folder and proves that it can be written, so that a long run does not end with nowhere to put its results.
+    /// Creates a folder and proves that it can be written, so that a long run does not end with nowhere to put its
+    /// results.
     /// </summary>
     /// <exception cref="SetupException">It cannot.</exception>
     public static void Prepare(string folder)

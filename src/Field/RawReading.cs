@@ -1,0 +1,25 @@
+namespace ControlMesh.Field;
+
+/// <summary>A point's number before scaling.</summary>
+/// <param name="Raw">The number, or NaN.</param>
+/// <param name="Quality">Whether it can be used.</param>
+/// <param name="Age">How old it is.</param>
+/// <param name="Problem">
+/// Why it cannot be used. The text stays the same for as long as the fault does, so that it makes one alarm.
+/// </param>
+/// <param name="Words">The registers that it came from, if any.</param>
+internal readonly record struct RawReading(
+    double Raw,
+    Quality Quality = Quality.Good,
+    TimeSpan Age = default,
+    string? Problem = null,
+    ReadOnlyMemory<ushort> Words = default)
+{
+    public static RawReading Missing(string problem) => new(double.NaN, Quality.Missing, Problem: problem);
+
+    public static RawReading Missing(FieldPoint point, string why) => Missing($"{point.Name} ({point.Location}): {why}");
+
+    public static RawReading Of(FieldPoint point, double raw, TimeSpan age) => double.IsFinite(point.Scale(raw))
+        ? new(raw, Quality.Good, age)
+        : new(raw, Quality.NotFinite, age, $"{point.Name} ({point.Location}) is not a finite number.");
+}
