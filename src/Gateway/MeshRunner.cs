@@ -31,12 +31,14 @@ public sealed class MeshRunner
     /// <param name="duration">How long, or null until it is stopped.</param>
     /// <param name="outputFolder">Where the result files go, if anywhere.</param>
     /// <param name="stop">Stops the loops cleanly.</param>
-    public async Task<JsonObject> RunAsync(TimeSpan? duration = null, string? outputFolder = null, CancellationToken stop = default)
+    public async Task<JsonObject> RunAsync(
+        TimeSpan? duration = null, string? outputFolder = null, CancellationToken stop = default)
     {
         RunResults results;
         using (results = new RunResults(_mesh, duration, outputFolder, realTime: true))
         {
-            var node = await EdgeNode.StartAsync(EdgeNode.ServicesFor(_mesh, new EdgeOptions(duration)).AddSingleton<ISampleSink>(results)).ConfigureAwait(false);
+            var services = EdgeNode.ServicesFor(_mesh, new EdgeOptions(duration)).AddSingleton<ISampleSink>(results);
+            var node = await EdgeNode.StartAsync(services).ConfigureAwait(false);
             await using (node.ConfigureAwait(false))
             {
                 await node.Mesh.WaitForEndAsync(stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -46,5 +48,6 @@ public sealed class MeshRunner
         return SummaryOf(results);
     }
 
-    private static JsonObject SummaryOf(RunResults results) => results.Problem is { } problem ? throw new InvalidOperationException(problem) : results.ToJson();
+    private static JsonObject SummaryOf(RunResults results) =>
+        results.Problem is { } problem ? throw new InvalidOperationException(problem) : results.ToJson();
 }

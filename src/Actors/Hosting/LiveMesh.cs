@@ -62,7 +62,7 @@ internal sealed class LiveMesh(MeshClock clock) : IAsyncDisposable
         }
 
         var lanes = _lanes.Keys.ToArray();
-        List<LiveLoop> built = [.. loops.Select((loop, i) => Build(loop, lanes[i % lanes.Length], firstSample: 0))];
+        var built = await BuildAllAsync(loops, lanes).ConfigureAwait(false);
         await Task.WhenAll(built.Select(loop => loop.OnLaneAsync(Spawn))).ConfigureAwait(false);
         await Task.WhenAll(built.Select(loop => loop.OnLaneAsync(_ => true))).ConfigureAwait(false);
         WarmUp.Drill(loops, connections.Sink);
@@ -148,6 +148,27 @@ internal sealed class LiveMesh(MeshClock clock) : IAsyncDisposable
         finally
         {
             _changing.Release();
+        }
+    }
+
+    /// <summary>If one loop cannot be built, as when a host program's rig fails to open, no rig is left open.</summary>
+    private async Task<List<LiveLoop>> BuildAllAsync(IReadOnlyList<LoopDefinition> loops, Lane[] lanes)
+    {
+        List<LiveLoop> built = [];
+        try
+        {
+            foreach (var (i, loop) in loops.Index())
+            {
+                built.Add(Build(loop, lanes[i % lanes.Length], firstSample: 0));
+            }
+
+            return built;
+        }
+        catch
+        {
+            var closing = built.Select(async loop => await loop.Context.Plant.DisposeAsync().ConfigureAwait(false));
+            await Task.WhenAll(closing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            throw;
         }
     }
 

@@ -8,7 +8,8 @@ namespace ControlMesh.Field.Modbus;
 /// </summary>
 internal sealed class ModbusConnection
 {
-    public const string Late = "did not reply in time. If it is only slow, lengthen the period or the supervisor's deadline.";
+    public const string Late =
+        "did not reply in time. If it is only slow, lengthen the period or the supervisor's deadline.";
 
     private static readonly Dictionary<NetworkAddress, ModbusConnection> Shared = [];
 

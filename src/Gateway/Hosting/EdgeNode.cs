@@ -54,7 +54,9 @@ internal sealed class EdgeNode : IAsyncDisposable
     /// <summary>Stops the loops, with their safe values, and then everything else.</summary>
     public async ValueTask DisposeAsync()
     {
-        await Mesh.StopAsync().ConfigureAwait(false);
+        // A rig that throws as it is closed must not leave the node's threads running, so its exception comes last.
+        var stopping = Mesh.StopAsync();
+        await stopping.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         while (_started.TryPop(out var service))
         {
             using var patience = new CancellationTokenSource(StopTimeout);
@@ -62,6 +64,7 @@ internal sealed class EdgeNode : IAsyncDisposable
         }
 
         await _services.DisposeAsync().ConfigureAwait(false);
+        await stopping.ConfigureAwait(false);
     }
 
     private async Task StartAsync()

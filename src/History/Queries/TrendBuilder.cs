@@ -108,7 +108,12 @@ internal sealed class TrendBuilder(long from, long to, int points)
         public Mode Mode { get; private set; }
 
         public void Add(
-            int[] places, ReadOnlySpan<double> min, ReadOnlySpan<double> max, LoopLayout layout, byte controlSource, Mode mode)
+            int[] places,
+            ReadOnlySpan<double> min,
+            ReadOnlySpan<double> max,
+            LoopLayout layout,
+            byte controlSource,
+            Mode mode)
         {
             if (min.Length != places.Length || max.Length != places.Length)
             {

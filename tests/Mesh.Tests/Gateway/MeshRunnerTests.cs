@@ -38,6 +38,28 @@ public sealed class MeshRunnerTests : IDisposable
     }
 
     [Fact]
+    public async Task A_rig_that_fails_to_open_leaves_no_other_rig_open_or_written()
+    {
+        var runner = Runner(Loop("first"), Loop("second", slot: BenchRig.FailsToOpen));
+
+        var error = await Assert.ThrowsAsync<IOException>(() => runner.RunAsync(TimeSpan.FromSeconds(1)));
+
+        Assert.Equal(BenchRig.FailsToOpen, error.Message);
+        Assert.Equal(0, _rigs[0].WritesWhenDisposed);
+    }
+
+    [Fact]
+    public async Task A_rig_that_fails_to_close_keeps_no_loop_from_its_safe_value()
+    {
+        var runner = Runner(Loop("first", slot: BenchRig.FailsToClose), Loop("second"));
+
+        await Assert.ThrowsAsync<IOException>(() => RunUntilAsync(runner, () => _rigs.TrueForAll(rig => !rig.Writes.IsEmpty)));
+
+        Assert.All(_rigs, rig => Assert.Equal(Safe, rig.Writes.Last()));
+        Assert.All(_rigs, rig => Assert.Equal(rig.Writes.Count, rig.WritesWhenDisposed));
+    }
+
+    [Fact]
     public void A_simulation_does_not_open_an_own_rig()
     {
         var summary = Runner(Loop()).Simulate();
@@ -48,7 +70,7 @@ public sealed class MeshRunnerTests : IDisposable
 
     [Fact]
     public void An_own_rig_warns_with_its_place_in_the_file() =>
-        Assert.Contains(Runner(Loop()).Warnings, warning => warning.EndsWith("plant: The bench is cold.", StringComparison.Ordinal));
+        Assert.Contains("plant: The bench is cold.", string.Join('\n', Runner(Loop()).Warnings));
 
     [Fact]
     public void Two_loops_cannot_write_one_point_of_an_own_rig()
@@ -137,6 +159,9 @@ public sealed class MeshRunnerTests : IDisposable
     /// <summary>Always reads the same temperature, and keeps what is written.</summary>
     private sealed class BenchRig(string slot) : RigDefinition, IRig
     {
+        public const string FailsToOpen = "fails-to-open";
+        public const string FailsToClose = "fails-to-close";
+
         public ConcurrentQueue<double> Writes { get; } = new();
 
         public int Opened { get; private set; }
@@ -154,7 +179,7 @@ public sealed class MeshRunnerTests : IDisposable
         public override IRig Open(bool observeOnly)
         {
             Opened++;
-            return this;
+            return slot == FailsToOpen ? throw new IOException(slot) : this;
         }
 
         public async ValueTask<RigReading> ReadAsync(long sample, TimeSpan timeout)
@@ -172,7 +197,7 @@ public sealed class MeshRunnerTests : IDisposable
         public ValueTask DisposeAsync()
         {
             WritesWhenDisposed = Writes.Count;
-            return ValueTask.CompletedTask;
+            return slot == FailsToClose ? throw new IOException(slot) : ValueTask.CompletedTask;
         }
     }
 }
