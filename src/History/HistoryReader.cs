@@ -1,4 +1,3 @@
-using System.Text;
 using ControlMesh.Actors.Recording;
 using ControlMesh.History.Format;
 using ControlMesh.History.Queries;
