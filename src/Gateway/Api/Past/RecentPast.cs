@@ -1,10 +1,7 @@
-using System.Text;
 using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
 using ControlMesh.History;
 using ControlMesh.History.Format;
-using ControlMesh.History.Queries;
-using ControlMesh.History.Results;
 using ControlMesh.MeshFile;
 using ControlMesh.Supervision;
 using ControlMesh.Supervision.Design;
