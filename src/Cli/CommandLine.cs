@@ -11,8 +11,14 @@ internal static class CommandLine
     private static ICliCommand[] Commands() =>
     [
         new Init.InitCommand(), new Check.CheckCommand(), new Simulate.SimulateCommand(), new Run.RunCommand(),
-        new Compare.CompareCommand(), new Identify.IdentifyCommand(), new Tune.TuneCommand(), new Margins.MarginsCommand(),
-        new Chaos.ChaosCommand(), new Replay.ReplayCommand(), new History.ExportCommand(), new Rigs.SimulateRigCommand(),
+        new Compare.CompareCommand(),
+        new Identify.IdentifyCommand(),
+        new Tune.TuneCommand(),
+        new Margins.MarginsCommand(),
+        new Chaos.ChaosCommand(),
+        new Replay.ReplayCommand(),
+        new History.ExportCommand(),
+        new Rigs.SimulateRigCommand(),
         new Cluster.ComputeCommand(), new Cluster.CertificatesCommand(), new Access.AccessCommand(),
     ];
 
@@ -27,19 +33,29 @@ internal static class CommandLine
         }
 
         // An argument that starts with @ is a file's name, not a list of further arguments.
-        var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var parsed = root.Parse(
+            args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0)
         {
             var verb = parsed.CommandResult.Command == root ? "" : $"{parsed.CommandResult.Command.Name} ";
-            await error.WriteLineAsync($"error: {string.Join(" ", parsed.Errors.Select(found => found.Message))} See 'controlmesh {verb}--help'.").ConfigureAwait(false);
+            await error.WriteLineAsync(
+                $"error: {string.Join(" ", parsed.Errors.Select(found => found.Message))} See 'controlmesh {verb}--help'.")
+                .ConfigureAwait(false);
             return ExitCode.BadInput;
         }
 
-        var configuration = new InvocationConfiguration { Output = output, Error = error, ProcessTerminationTimeout = null, EnableDefaultExceptionHandler = false };
+        var configuration = new InvocationConfiguration
+        {
+            Output = output,
+            Error = error,
+            ProcessTerminationTimeout = null,
+            EnableDefaultExceptionHandler = false,
+        };
         return await parsed.InvokeAsync(configuration).ConfigureAwait(false);
     }
 
-    private static async Task<int> InvokeAsync(ICliCommand verb, ParseResult arguments, TextWriter output, TextWriter error)
+    private static async Task<int> InvokeAsync(
+        ICliCommand verb, ParseResult arguments, TextWriter output, TextWriter error)
     {
         using var stop = new CancellationTokenSource();
         var signals = 0;
@@ -62,7 +78,8 @@ internal static class CommandLine
             var (status, message) = failure switch
             {
                 SetupException => (ExitCode.BadInput, failure.Message.TrimEnd()),
-                OperationCanceledException when stop.IsCancellationRequested => (ExitCode.RunFailed, "Stopped before the end."),
+                OperationCanceledException when stop.IsCancellationRequested =>
+                    (ExitCode.RunFailed, "Stopped before the end."),
                 IOException or UnauthorizedAccessException => (ExitCode.RunFailed, failure.Message),
                 _ => (ExitCode.RunFailed, $"ControlMesh has a bug. Please report this: {failure}"),
             };

@@ -10,9 +10,11 @@ internal static class CommonOptions
 {
     public static Argument<string> Mesh { get; } = new("MESH") { Description = "The mesh file." };
 
-    public static Option<string?> Out { get; } = new("--out") { Description = "A folder for the results.", HelpName = "DIR" };
+    public static Option<string?> Out { get; } =
+        new("--out") { Description = "A folder for the results.", HelpName = "DIR" };
 
-    public static Option<bool> Json { get; } = new("--json") { Description = "Print the result as JSON, and nothing else, on standard output." };
+    public static Option<bool> Json { get; } =
+        new("--json") { Description = "Print the result as JSON, and nothing else, on standard output." };
 
     /// <summary>An option whose value is a length of time with its unit.</summary>
     public static Option<TimeSpan?> Duration(string name, string description) => new(name)
@@ -24,7 +26,9 @@ internal static class CommonOptions
             try
             {
                 var time = Durations.Parse(result.Tokens[0].Value);
-                return time > TimeSpan.Zero ? time : throw new SetupException("The time is zero.", "Give one such as 30s.");
+                return time > TimeSpan.Zero
+                    ? time
+                    : throw new SetupException("The time is zero.", "Give one such as 30s.");
             }
             catch (SetupException error)
             {

@@ -21,7 +21,10 @@ internal sealed record Invocation(ParseResult Arguments, TextWriter Output, Text
     public TextWriter Words => Json ? Error : Output;
 
     /// <summary>Whether a person is watching standard output.</summary>
-    public bool IsTerminal => !Json && Output == Console.Out && !Console.IsOutputRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
+    public bool IsTerminal => !Json
+        && Output == Console.Out
+        && !Console.IsOutputRedirected
+        && Environment.GetEnvironmentVariable("TERM") != "dumb";
 
     public T? Get<T>(Option<T> option) => Arguments.GetValue(option);
 
@@ -64,7 +67,8 @@ internal sealed record Invocation(ParseResult Arguments, TextWriter Output, Text
     }
 
     /// <summary>A console for Spectre's live displays on standard output.</summary>
-    public IAnsiConsole Terminal() => AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Output) });
+    public IAnsiConsole Terminal() =>
+        AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Output) });
 
     private sealed class RegionCount(ProgressLine line, CancellationToken stop) : IProgress<int>
     {

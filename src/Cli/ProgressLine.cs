@@ -3,8 +3,8 @@ using System.Diagnostics;
 namespace ControlMesh.Cli;
 
 /// <summary>
-/// Progress on standard error, from any thread: a bar that rewrites itself in a terminal, and a line every few seconds in a pipe.
-/// Work that ends quickly shows nothing.
+/// Progress on standard error, from any thread: a bar that rewrites itself in a terminal, and a line every few seconds
+/// in a pipe. Work that ends quickly shows nothing.
 /// </summary>
 internal sealed class ProgressLine(Invocation call, string label) : IProgress<double>, IDisposable
 {

@@ -38,21 +38,26 @@ internal sealed record ChaosSettings
         return settings with { Types = faults.Locate(() => Select(names.Select(name => name.Text()))) };
     }
 
-    /// <summary>The types with these names, or in these families: 'sensor' is every type that starts with 'sensor-'.</summary>
+    /// <summary>
+    /// The types with these names, or in these families: 'sensor' is every type that starts with 'sensor-'.
+    /// </summary>
     /// <exception cref="SetupException">A name is unknown, or there is none.</exception>
     public static string[] Select(IEnumerable<string> names)
     {
-        static bool Matches(string type, string name) => type == name || type.StartsWith($"{name}-", StringComparison.Ordinal);
+        static bool Matches(string type, string name) =>
+            type == name || type.StartsWith($"{name}-", StringComparison.Ordinal);
 
         var known = FaultCatalog.Types.Keys;
         var wanted = names.ToList();
         if (wanted.Find(name => !known.Any(type => Matches(type, name))) is { } unknown)
         {
-            throw new SetupException($"Unknown type of fault {Suggestion.Quote(unknown)}.", Suggestion.For(unknown, known));
+            throw new SetupException(
+                $"Unknown type of fault {Suggestion.Quote(unknown)}.", Suggestion.For(unknown, known));
         }
 
         return wanted.Count > 0
             ? [.. known.Where(type => wanted.Exists(name => Matches(type, name)))]
-            : throw new SetupException("No type of fault is named.", "Name types, such as sensor-dropout, or families, such as sensor.");
+            : throw new SetupException(
+                "No type of fault is named.", "Name types, such as sensor-dropout, or families, such as sensor.");
     }
 }

@@ -11,7 +11,9 @@ using static System.FormattableString;
 
 namespace ControlMesh.MeshFile;
 
-/// <summary>Reads a mesh file's 'expect'. An entry gives one expectation for each of its demands and each loop that it names.</summary>
+/// <summary>
+/// Reads a mesh file's 'expect'. An entry gives one expectation for each of its demands and each loop that it names.
+/// </summary>
 internal sealed class ExpectationReader(Setting entry, LoopDefinition loop)
 {
     /// <summary>Counted after copies.</summary>
@@ -74,24 +76,27 @@ internal sealed class ExpectationReader(Setting entry, LoopDefinition loop)
         var expectations = new List<Expectation>();
         foreach (var entry in list?.Items ?? [])
         {
-            var name = entry[NameKey]?.Text();
+            var prefix = entry[NameKey] is { } name ? $"{name.Text()}: " : "";
             var demands = Demands.Where(demand => entry[demand.Key] is not null).ToList();
             if (demands.Count == 0)
             {
                 entry.Allow(LoopNames.LoopKey, SignalKey, BandKey, AtKey, FromKey, ToKey);
                 entry.RefuseUnknownKeys(deep: false);
-                throw entry.Error("This entry expects nothing.", $"Add one of {string.Join(", ", Demands.Select(demand => demand.Key.Name))}.");
+                throw entry.Error(
+                    "This entry expects nothing.",
+                    $"Add one of {string.Join(", ", Demands.Select(demand => demand.Key.Name))}.");
             }
 
             foreach (var reader in LoopNames.Select(entry, loops).Select(loop => new ExpectationReader(entry, loop)))
             {
                 expectations.AddRange(demands.Select(demand => demand.Read(reader, entry[demand.Key]!))
-                    .Select(read => read with { Name = name is null ? read.Name : $"{name}: {read.Name}", Place = entry.Place }));
+                    .Select(read => read with { Name = prefix + read.Name, Place = entry.Place }));
             }
 
             if (expectations.Count > MaxExpectations)
             {
-                throw entry.Error($"There are more than {MaxExpectations} expectations, counting each copy.", "Name fewer copies.");
+                throw entry.Error(
+                    $"There are more than {MaxExpectations} expectations, counting each copy.", "Name fewer copies.");
             }
         }
 
@@ -105,29 +110,41 @@ internal sealed class ExpectationReader(Setting entry, LoopDefinition loop)
         var index = entry.Required(SignalKey, signals[0].Name).SignalIn(signals);
         var disturbance = index - process.Outputs.Count;
         var input = disturbance - process.Disturbances.Count;
-        Func<SampleRecord, double?> valueOf = disturbance < 0 ? record => OutputIn(record, index)
-            : input < 0 ? record => Known(record.TrueDisturbances is { } truth ? truth[disturbance] : record.Disturbance(disturbance).Usable)
-            : record => Known(record.Input(input));
+        Func<SampleRecord, double?> valueOf = index switch
+        {
+            _ when input >= 0 => record => Known(record.Input(input)),
+            _ when disturbance >= 0 => record =>
+                Known(record.TrueDisturbances?[disturbance] ?? record.Disturbance(disturbance).Usable),
+            _ => record => OutputIn(record, index),
+        };
 
-        var (span, name, bounds) = (Span(), signals[index].Name, within.Interval());
+        var span = Span();
+        var name = signals[index].Name;
+        var bounds = within.Interval();
         var source = new JsonObject(entry.ToJson()!.AsObject()
             .Where(pair => pair.Key is "name" or "signal" or "within" or "at" or "from" or "to")
             .Select(pair => KeyValuePair.Create(pair.Key, pair.Value?.DeepClone())));
-        return Expect($"{name} within {bounds}", span, () => new BoundCheck(span, name, valueOf, bounds)) with { Bound = source.ToJsonString() };
+        var expectation = Expect($"{name} within {bounds}", span, () => new BoundCheck(span, name, valueOf, bounds));
+        return expectation with { Bound = source.ToJsonString() };
     }
 
-    /// <summary>Without an end, it must stay settled until a rung can see the next entry of the schedule coming.</summary>
+    /// <summary>
+    /// Without an end, it must stay settled until a rung can see the next entry of the schedule coming.
+    /// </summary>
     private Expectation Settling(Setting time)
     {
         var (output, errorOf) = ControlledOutput();
-        var (start, band) = (Start(), entry.Get(BandKey) ?? DefaultBand * output.Scale);
+        var start = Start();
+        var band = entry.Get(BandKey) ?? DefaultBand * output.Scale;
         var first = _design.SampleAt(start + time.Duration());
         var next = _design.Schedule.FirstOrDefault(change => _design.SampleAt(change.At) > _design.SampleAt(start));
-        var end = entry[ToKey] is { } to ? _design.SampleAt(to.Duration()) : next is null ? (long?)null : _design.SampleAt(next.At);
+        var endTime = entry[ToKey]?.Duration() ?? next?.At;
+        long? end = endTime is null ? null : _design.SampleAt(endTime.Value);
         if (end <= first)
         {
             throw time.Error(
-                $"No sample lies between that time and {Durations.Format(_design.TimeOf(end.Value))}, where the check ends.",
+                $"No sample lies between that time and {Durations.Format(_design.TimeOf(end.Value))}, "
+                    + "where the check ends.",
                 "Give a shorter time, or a later 'to'.");
         }
 
@@ -135,15 +152,21 @@ internal sealed class ExpectationReader(Setting entry, LoopDefinition loop)
         var span = new SampleSpan(first, end is { } last ? Math.Max(first + 1, last - preview) : null);
         return new Expectation(
             loop.Name,
-            Invariant($"{output.Name} settles to ±{band:G6} within {Durations.Format(time.Duration())} of {Durations.Format(start)}"),
+            Invariant($"{output.Name} settles to ±{band:G6} ")
+                + $"within {Durations.Format(time.Duration())} of {Durations.Format(start)}",
             span,
             () => new BoundCheck(span, $"The error of {output.Name}", errorOf, new Interval(-band, band)));
     }
 
     private Expectation Iae(Setting below)
     {
-        var ((output, errorOf), span, limit) = (ControlledOutput(), Span(), below.Positive());
-        return Expect(Invariant($"IAE of {output.Name} below {limit}"), span, () => new IaeCheck(span, output.Name, errorOf, limit));
+        var (output, errorOf) = ControlledOutput();
+        var span = Span();
+        var limit = below.Positive();
+        return Expect(
+            Invariant($"IAE of {output.Name} below {limit}"),
+            span,
+            () => new IaeCheck(span, output.Name, errorOf, limit));
     }
 
     private Expectation ControlSource(Setting name) =>
@@ -153,13 +176,15 @@ internal sealed class ExpectationReader(Setting entry, LoopDefinition loop)
 
     private Expectation State(Setting name, IEnumerable<string> words, Func<SampleRecord, string> stateOf)
     {
-        var (span, expected) = (Span(), name.Choice(words.Select(word => (word, word))));
+        var span = Span();
+        var expected = name.Choice(words.Select(word => (word, word)));
         return Expect($"{name.Key} {expected}", span, () => new StateCheck(span, name.Key, stateOf, expected));
     }
 
     private Expectation Handover(Setting time, bool recovers)
     {
-        var (start, limit) = (Start(required: true), time.Duration());
+        var start = Start(required: true);
+        var limit = time.Duration();
         var first = _design.SampleAt(start);
         var span = new SampleSpan(first, Math.Max(first, SampleOver(start + limit)) + 1);
         var name = $"{(recovers ? "recovers" : "falls back")} within {Durations.Format(limit)} of {Durations.Format(start)}";
@@ -171,20 +196,28 @@ internal sealed class ExpectationReader(Setting entry, LoopDefinition loop)
         var counts = (count.IsList ? count.Items : [count, count]).Select(end => end.Count(0, int.MaxValue)).ToArray();
         if (counts is not [var fewest, var most] || fewest > most)
         {
-            throw count.Error("Expected a count, or the fewest and the most.", "Write 4 for exactly four, or [0, 4] for at most four.");
+            throw count.Error(
+                "Expected a count, or the fewest and the most.",
+                "Write 4 for exactly four, or [0, 4] for at most four.");
         }
 
         var span = Span();
-        return Expect(fewest == most ? $"{most} switches" : $"{fewest} to {most} switches", span, () => new SwitchCheck(span, fewest, most));
+        return Expect(
+            fewest == most ? $"{most} switches" : $"{fewest} to {most} switches",
+            span,
+            () => new SwitchCheck(span, fewest, most));
     }
 
     private Expectation Promises(Setting flag) => flag.Flag()
         ? Expect("the promises hold", new SampleSpan(0, null), () => new PromiseCheck())
         : throw flag.Error("This expects nothing.", "Write 'promises: true', or remove the key.");
 
-    private Expectation Expect(string what, SampleSpan span, Func<Check> create) => new(loop.Name, what + span.Words(_design), span, create);
+    private Expectation Expect(string what, SampleSpan span, Func<Check> create) =>
+        new(loop.Name, what + span.Words(_design), span, create);
 
-    /// <summary>'at' is the sample whose period holds that time; 'from' and 'to' are the samples with from ≤ t &lt; to.</summary>
+    /// <summary>
+    /// 'at' is the sample whose period holds that time; 'from' and 'to' are the samples with from ≤ t &lt; to.
+    /// </summary>
     private SampleSpan Span()
     {
         var at = entry[AtKey];
@@ -193,15 +226,20 @@ internal sealed class ExpectationReader(Setting entry, LoopDefinition loop)
         if (at is not null)
         {
             return (from ?? to) is { } other
-                ? throw other.Error("'at' names one sample, and so has no start or end.", "Give either 'at', or 'from' and 'to'.")
+                ? throw other.Error(
+                    "'at' names one sample, and so has no start or end.", "Give either 'at', or 'from' and 'to'.")
                 : new SampleSpan(SampleOver(at.Duration()), SampleOver(at.Duration()) + 1);
         }
 
-        var span = new SampleSpan(_design.SampleAt(from?.Duration() ?? TimeSpan.Zero), to is null ? null : _design.SampleAt(to.Duration()));
-        return span.End <= span.First ? throw to!.Error("No sample lies between 'from' and 'to'.", "Give a later 'to'.") : span;
+        var span = new SampleSpan(
+            _design.SampleAt(from?.Duration() ?? TimeSpan.Zero), to is null ? null : _design.SampleAt(to.Duration()));
+        return span.End <= span.First
+            ? throw to!.Error("No sample lies between 'from' and 'to'.", "Give a later 'to'.")
+            : span;
     }
 
-    private TimeSpan Start(bool required = false) => (required ? entry.Required(FromKey, "60s") : entry[FromKey])?.Duration() ?? TimeSpan.Zero;
+    private TimeSpan Start(bool required = false) =>
+        (required ? entry.Required(FromKey, "60s") : entry[FromKey])?.Duration() ?? TimeSpan.Zero;
 
     private long SampleOver(TimeSpan time) => time.Ticks / _design.Period.Ticks;
 
@@ -212,11 +250,16 @@ internal sealed class ExpectationReader(Setting entry, LoopDefinition loop)
         var index = named.SignalIn(outputs);
         return outputs[index].Controlled
             ? (outputs[index], record => Known(record.Setpoints[0, index]) - OutputIn(record, index))
-            : throw named.Error($"'{named.Text()}' is only measured, and has no set point.", "Name a controlled output, or use 'within'.");
+            : throw named.Error(
+                $"'{named.Text()}' is only measured, and has no set point.",
+                "Name a controlled output, or use 'within'.");
     }
 
-    /// <summary>A simulated plant is judged on its true outputs, even NaN. A real one is judged on its good readings.</summary>
-    private static double? OutputIn(SampleRecord record, int output) => record.TrueOutputs?[output] ?? Known(record.Output(output).Usable);
+    /// <summary>
+    /// A simulated plant is judged on its true outputs, even NaN. A real one is judged on its good readings.
+    /// </summary>
+    private static double? OutputIn(SampleRecord record, int output) =>
+        record.TrueOutputs?[output] ?? Known(record.Output(output).Usable);
 
     private static double? Known(double value) => double.IsNaN(value) ? null : value;
 }

@@ -9,7 +9,8 @@ internal static class FaultReader
 {
     public const int MaxFaults = 10_000;
 
-    public static Shape Shape => Shape.Named("fault", () => Shape.Map(FaultDefinition.Keys, LoopNames.Keys, KeysOfTypes()));
+    public static Shape Shape =>
+        Shape.Named("fault", () => Shape.Map(FaultDefinition.Keys, LoopNames.Keys, KeysOfTypes()));
 
     public static List<LoopDefinition> AddTo(List<LoopDefinition> loops, Setting? list)
     {

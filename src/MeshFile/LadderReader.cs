@@ -11,7 +11,8 @@ using ControlMesh.Supervision.Design;
 namespace ControlMesh.MeshFile;
 
 /// <summary>Reads a loop's controllers, and makes sure that the ladder ends in a law that always answers.</summary>
-internal sealed class LadderReader(ProcessSetup process, MeshOptions options, List<EstimatorDesign> estimators, List<string> warnings)
+internal sealed class LadderReader(
+    ProcessSetup process, MeshOptions options, List<EstimatorDesign> estimators, List<string> warnings)
 {
     public const int MaxRungs = 16;
 
@@ -42,11 +43,17 @@ internal sealed class LadderReader(ProcessSetup process, MeshOptions options, Li
 
     /// <summary>Designs a loop's estimators, its own first, and its rungs.</summary>
     public static (IReadOnlyList<EstimatorDesign> Estimators, IReadOnlyList<RungDefinition> Rungs) Read(
-        Setting loop, Setting? estimator, Setting? controllers, ProcessSetup process, MeshOptions options, List<string> warnings)
+        Setting loop,
+        Setting? estimator,
+        Setting? controllers,
+        ProcessSetup process,
+        MeshOptions options,
+        List<string> warnings)
     {
         List<EstimatorDesign> estimators = [EstimatorCatalog.Read(estimator, process, options.Estimators)];
         var rungs = new LadderReader(process, options, estimators, warnings).ReadRungs(controllers, loop);
-        warnings.AddRange(estimators.SelectMany(design => design.Warnings).Select(warning => $"{(estimator ?? loop).Place}: {warning}"));
+        warnings.AddRange(
+            estimators.SelectMany(design => design.Warnings).Select(warning => $"{(estimator ?? loop).Place}: {warning}"));
         return (estimators, rungs);
     }
 
@@ -55,7 +62,9 @@ internal sealed class LadderReader(ProcessSetup process, MeshOptions options, Li
         var entries = (controllers ?? loop.Required(LoopReader.ControllersKey, "[{type: linear-mpc}]")).Items;
         if (entries.Count is 0 or > MaxRungs)
         {
-            throw controllers!.Error($"There are {entries.Count} controllers.", $"Give from 1 to {MaxRungs}, best first, as in [{{type: linear-mpc}}].");
+            throw controllers!.Error(
+                $"There are {entries.Count} controllers.",
+                $"Give from 1 to {MaxRungs}, best first, as in [{{type: linear-mpc}}].");
         }
 
         foreach (var entry in entries)
@@ -84,7 +93,9 @@ internal sealed class LadderReader(ProcessSetup process, MeshOptions options, Li
         var standby = entry.Get(StandbyKey) ?? false;
         if (standby && place == Placement.Local)
         {
-            throw entry[StandbyKey]!.Error("A standby runs on a second node, but this rung is placed on the edge.", "Remove 'standby' or 'place: local'.");
+            throw entry[StandbyKey]!.Error(
+                "A standby runs on a second node, but this rung is placed on the edge.",
+                "Remove 'standby' or 'place: local'.");
         }
 
         var design = ControllerCatalog.Read(entry, process, options.Controllers);
@@ -106,13 +117,16 @@ internal sealed class LadderReader(ProcessSetup process, MeshOptions options, Li
         };
     }
 
-    private static double? ReadMismatch(Setting mismatch) => mismatch.Text() is "off" or "false" ? null : mismatch.Positive();
+    private static double? ReadMismatch(Setting mismatch) => mismatch.Text() is "off" or "false"
+        ? null
+        : mismatch.Positive();
 
     private string Unique(string name, Setting place)
     {
         if (ControlSources.All.Contains(name))
         {
-            throw place.Error($"'{name}' is what results call a sample that no rung served.", "Give the rung another name.");
+            throw place.Error(
+                $"'{name}' is what results call a sample that no rung served.", "Give the rung another name.");
         }
 
         return IsTaken(name) ? throw place.Error($"Two rungs are named '{name}'.", "Give each its own 'name'.") : name;
@@ -141,13 +155,18 @@ internal sealed class LadderReader(ProcessSetup process, MeshOptions options, Li
         try
         {
             var design = new PidDesign(process);
-            var name = Enumerable.Range(1, MaxRungs + 1).Select(number => number == 1 ? "pid" : $"pid-{number}").First(candidate => !IsTaken(candidate));
-            warnings.AddRange(design.Warnings.Select(warning => $"{controllers.Place}: Rung '{name}', which was appended: {warning}"));
+            var name = Enumerable.Range(1, MaxRungs + 1)
+                .Select(number => number == 1 ? "pid" : $"pid-{number}")
+                .First(candidate => !IsTaken(candidate));
+            warnings.AddRange(
+                design.Warnings.Select(warning => $"{controllers.Place}: Rung '{name}', which was appended: {warning}"));
             return new RungDefinition(name, "pid", design) { Source = """{"type":"pid"}""" };
         }
         catch (SetupException error)
         {
-            throw controllers.Error($"The ladder needs a PID to fall back on, and none can be tuned from the model. {error.Cause}", "End it with a 'pid' rung that gives its pairs and gains.");
+            throw controllers.Error(
+                $"The ladder needs a PID to fall back on, and none can be tuned from the model. {error.Cause}",
+                "End it with a 'pid' rung that gives its pairs and gains.");
         }
     }
 }

@@ -24,7 +24,10 @@ internal static class LoopNames
                 $"Use up to {LongestName} letters and digits, with '-', '_', '.' or spaces between them.");
     }
 
-    /// <summary>The loops that an entry's 'loop' key names: one copy, or all of them by their base name. It may be left out when the file has one loop.</summary>
+    /// <summary>
+    /// The loops that an entry's 'loop' key names: one copy, or all of them by their base name. It may be left out when
+    /// the file has one loop.
+    /// </summary>
     public static IReadOnlyList<LoopDefinition> Select(Setting entry, IReadOnlyList<LoopDefinition> loops)
     {
         if (entry[LoopKey] is null && loops[0].Design.BaseName == loops[^1].Design.BaseName)
@@ -37,10 +40,13 @@ internal static class LoopNames
         List<LoopDefinition> named = [.. loops.Where(loop => loop.Name == name || loop.Design.BaseName == name)];
         return named.Count > 0
             ? named
-            : throw setting.Error($"There is no loop {Suggestion.Quote(name)}.", Suggestion.For(name, loops.Select(loop => loop.Design.BaseName).Concat(loops.Select(loop => loop.Name))));
+            : throw setting.Error(
+                $"There is no loop {Suggestion.Quote(name)}.",
+                Suggestion.For(name, loops.Select(loop => loop.Design.BaseName).Concat(loops.Select(loop => loop.Name))));
     }
 
     /// <summary>Many scripts, and some editors, write a letter's accent or vowel as a character of its own.</summary>
     private static bool IsWordPart(char c) =>
-        char.IsLetterOrDigit(c) || char.GetUnicodeCategory(c) is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark;
+        char.IsLetterOrDigit(c)
+            || char.GetUnicodeCategory(c) is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark;
 }

@@ -39,7 +39,8 @@ internal static class LoopReader
         Keys.Add("schedule", "What changes when.", Shape.ListOf(Shape.Map(ScheduleReader.Keys)));
 
     /// <summary>All that estimators and controllers are designed from.</summary>
-    private static readonly string[] DesignKeys = ["period", "model", "operating-point", "signals", "estimator", "controllers"];
+    private static readonly string[] DesignKeys =
+        ["period", "model", "operating-point", "signals", "estimator", "controllers"];
 
     public static Shape Shape => Shape.Map(Keys, ProcessReader.Keys);
 
@@ -47,13 +48,17 @@ internal static class LoopReader
         Shape.Named("plant", () => Shape.Map([PlantKeys, SimulatedPlant.Keys, .. RigCatalog.Blocks]));
 
     /// <summary>Builds a design again from its <see cref="LoopDesign.Source"/>. It reads no file.</summary>
-    public static LoopDesign FromSource(string source, MeshOptions? options = null) => Read(YamlSettings.Parse(source, "loop"), options ?? new MeshOptions(), []);
+    public static LoopDesign FromSource(string source, MeshOptions? options = null) =>
+        Read(YamlSettings.Parse(source, "loop"), options ?? new MeshOptions(), []);
 
     /// <param name="loop">The entry.</param>
     /// <param name="options">What it may name.</param>
     /// <param name="warnings">Receives what the user should know.</param>
-    /// <param name="designed">The loops of the same file so far. Those that differ only in name, plant or schedule share their controllers.</param>
-    public static LoopDesign Read(Setting loop, MeshOptions options, List<string> warnings, Dictionary<string, LoopDesign>? designed = null)
+    /// <param name="designed">
+    /// The loops of the same file so far. Those that differ only in name, plant or schedule share their controllers.
+    /// </param>
+    public static LoopDesign Read(
+        Setting loop, MeshOptions options, List<string> warnings, Dictionary<string, LoopDesign>? designed = null)
     {
         var name = LoopNames.Read(loop.Required(NameKey, "heater"));
         loop.Allow(CopiesKey);
@@ -67,14 +72,20 @@ internal static class LoopReader
         var twin = designed?.GetValueOrDefault(recipe);
         var estimator = loop[EstimatorKey];
         var controllers = loop[ControllersKey];
-        var process = twin is null ? ProcessReader.Read(loop, model => ReadModel(model, options, source)) : Adopt(twin, loop, source);
+        var process = twin is null
+            ? ProcessReader.Read(loop, model => ReadModel(model, options, source))
+            : Adopt(twin, loop, source);
 
         // A misspelt key here explains more than whatever goes wrong for want of it.
         loop.RefuseUnknownKeys(deep: false);
         var rig = ReadRig(plant, process, options);
         warnings.AddRange(rig?.Warnings.Select(warning => $"{plant!.Place}: {warning}") ?? []);
-        var simulated = rig is null ? SimulatedPlant.Read(plant, process, model => ReadModel(model, options, source[PlantKey.Name]!)) : null;
-        var (estimators, rungs) = twin is null ? LadderReader.Read(loop, estimator, controllers, process, options, warnings) : (twin.Estimators, twin.Rungs);
+        var simulated = rig is null
+            ? SimulatedPlant.Read(plant, process, model => ReadModel(model, options, source[PlantKey.Name]!))
+            : null;
+        var (estimators, rungs) = twin is null
+            ? LadderReader.Read(loop, estimator, controllers, process, options, warnings)
+            : (twin.Estimators, twin.Rungs);
         var design = new LoopDesign
         {
             BaseName = name,
@@ -141,7 +152,9 @@ internal static class LoopReader
         var path = file.FilePath();
         return File.Exists(path)
             ? YamlSettings.Load(path)
-            : throw file.Error($"There is no file {Suggestion.Quote(file.Text())} beside the mesh file.", "Give its path relative to the mesh file.");
+            : throw file.Error(
+                $"There is no file {Suggestion.Quote(file.Text())} beside the mesh file.",
+                "Give its path relative to the mesh file.");
     }
 
     private static ProcessModel ReadInlineModel(Setting model, MeshOptions options)

@@ -29,8 +29,8 @@ internal sealed record MeshDocument
     public required string Source { get; init; }
 
     /// <summary>
-    /// How long a simulation runs. Without a duration in the file, that is half as long again as its last event, at least
-    /// 600 samples of its slowest loop, and long enough for its expectations.
+    /// How long a simulation runs. Without a duration in the file, that is half as long again as its last event, at
+    /// least 600 samples of its slowest loop, and long enough for its expectations.
     /// </summary>
     public TimeSpan SimulatedDuration => Duration ?? Loops
         .GroupJoin(Expectations, loop => loop.Name, expected => expected.Loop, (loop, expectations) => loop.Design.Schedule
@@ -43,7 +43,8 @@ internal sealed record MeshDocument
         .Max();
 
     /// <summary>The loops for virtual time. A real rig cannot run there, so its model stands in for it.</summary>
-    public IReadOnlyList<LoopDefinition> SimulatedLoops() => [.. Loops.Select(loop => loop with { Design = loop.Design.WithSimulatedPlant() })];
+    public IReadOnlyList<LoopDefinition> SimulatedLoops() =>
+        [.. Loops.Select(loop => loop with { Design = loop.Design.WithSimulatedPlant() })];
 
     /// <summary>A copy of <see cref="Source"/> to edit.</summary>
     public JsonObject EditSource() => JsonNode.Parse(Source)!.AsObject();

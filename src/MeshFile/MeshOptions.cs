@@ -23,8 +23,8 @@ public sealed record MeshOptions
         new Dictionary<string, Func<Setting, ProcessSetup, ControllerDesign>>();
 
     /// <summary>
-    /// Your own estimators, by the type that names them. Each is given the <c>estimator</c> setting of its loop or rung,
-    /// which has no keys where the file gives only the type's name.
+    /// Your own estimators, by the type that names them. Each is given the <c>estimator</c> setting of its loop or
+    /// rung, which has no keys where the file gives only the type's name.
     /// </summary>
     public IDictionary<string, Func<Setting, ProcessSetup, EstimatorDesign>> Estimators { get; init; } =
         new Dictionary<string, Func<Setting, ProcessSetup, EstimatorDesign>>();

@@ -7,7 +7,9 @@ using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.MeshFile;
 
-/// <summary>Reads a whole mesh file. Nothing is connected, and every flaw is a <see cref="SetupException"/> with its place.</summary>
+/// <summary>
+/// Reads a whole mesh file. Nothing is connected, and every flaw is a <see cref="SetupException"/> with its place.
+/// </summary>
 internal static class MeshReader
 {
     public const int Version = 1;
@@ -36,9 +38,11 @@ internal static class MeshReader
 
     public static Shape Shape => Shape.Map(Keys);
 
-    public static MeshDocument Load(string path, MeshOptions? options = null) => Read(YamlSettings.Load(path), options) with { Path = path };
+    public static MeshDocument Load(string path, MeshOptions? options = null) =>
+        Read(YamlSettings.Load(path), options) with { Path = path };
 
-    public static MeshDocument Parse(string text, string name = "mesh.yaml", MeshOptions? options = null) => Read(YamlSettings.Parse(text, name), options);
+    public static MeshDocument Parse(string text, string name = "mesh.yaml", MeshOptions? options = null) =>
+        Read(YamlSettings.Parse(text, name), options);
 
     public static MeshDocument Read(Setting root, MeshOptions? options)
     {
@@ -73,11 +77,14 @@ internal static class MeshReader
     {
         if (version.Count(1, int.MaxValue) > Version)
         {
-            throw version.Error($"The file has version {version.Text()}, and this ControlMesh reads only version {Version}.", "Upgrade ControlMesh.");
+            throw version.Error(
+                $"The file has version {version.Text()}, and this ControlMesh reads only version {Version}.",
+                "Upgrade ControlMesh.");
         }
     }
 
-    private static List<LoopDefinition> ReadLoops(Setting list, int seed, MeshOptions? options, List<string> warnings, JsonArray sources)
+    private static List<LoopDefinition> ReadLoops(
+        Setting list, int seed, MeshOptions? options, List<string> warnings, JsonArray sources)
     {
         if (list.Items.Count == 0)
         {
@@ -94,7 +101,8 @@ internal static class MeshReader
             var copies = entry.Get(LoopReader.CopiesKey) ?? 1;
             if (loops.Count + copies > MaxLoops)
             {
-                throw (entry[LoopReader.CopiesKey] ?? entry).Error($"The file has more than {MaxLoops} loops.", "Split it between several edge nodes.");
+                throw (entry[LoopReader.CopiesKey] ?? entry)
+                    .Error($"The file has more than {MaxLoops} loops.", "Split it between several edge nodes.");
             }
 
             var design = LoopReader.Read(entry, options ?? new MeshOptions(), warnings, designed);
@@ -104,12 +112,16 @@ internal static class MeshReader
                 var name = copies == 1 ? design.BaseName : $"{design.BaseName}-{copy}";
                 if (!names.Add(name) || (copies > 1 && copy == 1 && !names.Add(design.BaseName)))
                 {
-                    throw entry[LoopReader.NameKey]!.Error($"Two loops are named '{(names.Contains(design.BaseName) ? design.BaseName : name)}'.", "Give each its own name.");
+                    throw entry[LoopReader.NameKey]!.Error(
+                        $"Two loops are named '{(names.Contains(design.BaseName) ? design.BaseName : name)}'.",
+                        "Give each its own name.");
                 }
 
                 if (design.Rig?.WrittenPoints.FirstOrDefault(point => !writers.TryAdd(point, name)) is { } shared)
                 {
-                    throw entry[LoopReader.PlantKey]!.Error($"The loops '{writers[shared]}' and '{name}' would both write {shared}.", "Give each point one writer.");
+                    throw entry[LoopReader.PlantKey]!.Error(
+                        $"The loops '{writers[shared]}' and '{name}' would both write {shared}.",
+                        "Give each point one writer.");
                 }
 
                 loops.Add(new LoopDefinition(name, design, seed));

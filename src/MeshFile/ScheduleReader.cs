@@ -32,18 +32,28 @@ internal static class ScheduleReader
         {
             if (process.Inputs.Any(input => input.Name == change.Key))
             {
-                throw change.Error($"'{change.Key}' is an input, and has no set point.", $"To move it by hand, write 'mode: manual, inputs: {{{change.Key}: …}}'.");
+                throw change.Error(
+                    $"'{change.Key}' is an input, and has no set point.",
+                    $"To move it by hand, write 'mode: manual, inputs: {{{change.Key}: …}}'.");
             }
 
-            var (index, value) = (change.KeyIn(settable), change.Number());
+            var index = change.KeyIn(settable);
+            var value = change.Number();
             if (!settable[index].Range.Contains(value))
             {
-                warnings.Add($"{change.Place}: {change.Text()} is outside the range {settable[index].Range} of {change.Key}.");
+                warnings.Add(
+                    $"{change.Place}: {change.Text()} is outside the range {settable[index].Range} of {change.Key}.");
             }
 
             if (index < process.Outputs.Count)
             {
-                setpoints.Add(settable[index].Controlled ? (index, value) : throw change.Error($"'{change.Key}' is only measured, and has no set point.", "Set a controlled output."));
+                if (!settable[index].Controlled)
+                {
+                    throw change.Error(
+                        $"'{change.Key}' is only measured, and has no set point.", "Set a controlled output.");
+                }
+
+                setpoints.Add((index, value));
             }
             else if (loop.Rig is null)
             {
@@ -58,7 +68,8 @@ internal static class ScheduleReader
         var commands = ReadCommands(entry, loop);
         entry.RefuseUnknownKeys();
         return entry[SetKey]?.Entries is null or [] && commands.Count == 0
-            ? throw entry.Error("This entry changes nothing.", $"Add what it sets, as in 'set: {{{process.Outputs[0].Name}: …}}'.")
+            ? throw entry.Error(
+                "This entry changes nothing.", $"Add what it sets, as in 'set: {{{process.Outputs[0].Name}: …}}'.")
             : new ScheduleEntry(at, setpoints, disturbances, commands);
     }
 
@@ -69,7 +80,8 @@ internal static class ScheduleReader
         {
             if (entry[key] is { } setting && read(setting) is { } command)
             {
-                commands.Add(CommandRules.Refusal(command, loop) is { } refusal ? throw setting.Error(refusal, "") : command);
+                commands.Add(
+                    CommandRules.Refusal(command, loop) is { } refusal ? throw setting.Error(refusal, "") : command);
             }
         }
 
@@ -89,6 +101,7 @@ internal static class ScheduleReader
 
         return loop.Rig is null
             ? new ResetTrip()
-            : throw reset.Error("A real rig's trip waits for a person, and cannot be reset by a schedule.", "Remove this key.");
+            : throw reset.Error(
+                "A real rig's trip waits for a person, and cannot be reset by a schedule.", "Remove this key.");
     }
 }

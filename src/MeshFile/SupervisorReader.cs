@@ -4,10 +4,14 @@ using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.MeshFile;
 
-/// <summary>Reads the deadline and the counts of a loop's 'supervisor'. <see cref="Screening"/> reads its other keys.</summary>
+/// <summary>
+/// Reads the deadline and the counts of a loop's 'supervisor'. <see cref="Screening"/> reads its other keys.
+/// </summary>
 internal static class SupervisorReader
 {
-    /// <summary>The share of the period that the deadline is by default, and at most: the write needs the rest.</summary>
+    /// <summary>
+    /// The share of the period that the deadline is by default, and at most: the write needs the rest.
+    /// </summary>
     private const double DefaultDeadline = 0.6, LatestDeadline = 0.95;
 
     private const int MaxSamples = 1_000_000;
@@ -32,7 +36,8 @@ internal static class SupervisorReader
         {
             throw deadline!.Error(
                 $"The deadline leaves no time to write within the period of {Durations.Format(period)}.",
-                $"Give at most {Durations.Format(period * LatestDeadline)}, or leave it out for {Durations.Format(defaults.Deadline)}.");
+                $"Give at most {Durations.Format(period * LatestDeadline)}, "
+                    + $"or leave it out for {Durations.Format(defaults.Deadline)}.");
         }
 
         return new SupervisorSettings(

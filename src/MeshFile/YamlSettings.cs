@@ -22,10 +22,17 @@ internal sealed class YamlSettings
     private readonly Dictionary<int, int> _aliasTargets = [];
     private int _values;
 
-    private YamlSettings(string file, string? folder) => (_file, _folder) = (file, folder);
+    private YamlSettings(string file, string? folder)
+    {
+        _file = file;
+        _folder = folder;
+    }
 
-    /// <exception cref="SetupException">The file cannot be read, or is not one YAML document within the limits.</exception>
-    public static Setting Load(string path) => Parse(TextFile.Read(path, MaxBytes), path, Path.GetDirectoryName(path) ?? "");
+    /// <exception cref="SetupException">
+    /// The file cannot be read, or is not one YAML document within the limits.
+    /// </exception>
+    public static Setting Load(string path) =>
+        Parse(TextFile.Read(path, MaxBytes), path, Path.GetDirectoryName(path) ?? "");
 
     /// <param name="text">The YAML.</param>
     /// <param name="file">What messages call it.</param>
@@ -37,14 +44,18 @@ internal sealed class YamlSettings
         reader.Scan(text);
         if (reader._events.Count == 0)
         {
-            throw new SetupException("The file is empty.", "Start from the file that 'controlmesh init' writes.", $"{file}:1:1");
+            throw new SetupException(
+                "The file is empty.", "Start from the file that 'controlmesh init' writes.", $"{file}:1:1");
         }
 
         var index = 0;
         var root = reader.Read(ref index, "", "", null, 0);
         return index == reader._events.Count
             ? root
-            : throw reader.Error(reader._events[index].Start, "A second YAML document starts here.", "Remove the '---' line and keep one document.");
+            : throw reader.Error(
+                reader._events[index].Start,
+                "A second YAML document starts here.",
+                "Remove the '---' line and keep one document.");
     }
 
     private void Scan(string text)
@@ -72,7 +83,10 @@ internal sealed class YamlSettings
                 {
                     _aliasTargets[_events.Count] = anchors.TryGetValue(alias.Value, out var target)
                         ? target
-                        : throw Error(alias.Start, $"No anchor is named {Suggestion.Quote(alias.Value.Value)}.", "Define it above with &name, or quote the text.");
+                        : throw Error(
+                            alias.Start,
+                            $"No anchor is named {Suggestion.Quote(alias.Value.Value)}.",
+                            "Define it above with &name, or quote the text.");
                 }
 
                 _events.Add(current);
@@ -87,13 +101,16 @@ internal sealed class YamlSettings
         }
     }
 
-    /// <summary>The parser reports a blank that is no space somewhere else, and nobody would see it there or here.</summary>
+    /// <summary>
+    /// The parser reports a blank that is no space somewhere else, and nobody would see it there or here.
+    /// </summary>
     private SetupException? InvisibleFlaw(string text)
     {
         foreach (var (index, line) in text.Split('\n').Index())
         {
             var content = line.Split('#')[0].TrimEnd();
-            var (isTab, column) = (content.TrimStart(' ').StartsWith('\t'), content.IndexOf('\u00A0', StringComparison.Ordinal));
+            var isTab = content.TrimStart(' ').StartsWith('\t');
+            var column = content.IndexOf('\u00A0', StringComparison.Ordinal);
 
             // JSON may be indented with tabs.
             if (column >= 0 || (isTab && !text.TrimStart().StartsWith('{')))
@@ -144,7 +161,8 @@ internal sealed class YamlSettings
         var merged = new List<Setting>();
         while (_events[index] is not MappingEnd)
         {
-            var key = _events[index] as Scalar ?? throw Error(_events[index].Start, "A key must be a plain name.", "Write 'name: value'.");
+            var key = _events[index] as Scalar
+                ?? throw Error(_events[index].Start, "A key must be a plain name.", "Write 'name: value'.");
             if (entries.Count > 0 && _events[index - 1] is Scalar before && IsSplitNumber(before, key, _events[index + 1]))
             {
                 throw Numbers.DecimalComma($"{before.Value},{key.Value}", entries.GetAt(entries.Count - 1).Value.Place);
@@ -178,18 +196,25 @@ internal sealed class YamlSettings
         && before.Value is [.., >= '0' and <= '9']
         && key.Value is [>= '0' and <= '9', ..];
 
-    private static bool IsNull(Scalar scalar) => scalar.Style == ScalarStyle.Plain && scalar.Value is "" or "~" or "null";
+    private static bool IsNull(Scalar scalar) =>
+        scalar.Style == ScalarStyle.Plain && scalar.Value is "" or "~" or "null";
 
     private void CheckSize(ParsingEvent at, int depth, int values)
     {
         if (depth > MaxNesting)
         {
-            throw Error(at.Start, $"Lists, maps and aliases nest more than {MaxNesting} deep.", "Flatten the file, and do not use an alias inside its own anchor.");
+            throw Error(
+                at.Start,
+                $"Lists, maps and aliases nest more than {MaxNesting} deep.",
+                "Flatten the file, and do not use an alias inside its own anchor.");
         }
 
         if (values > MaxValues)
         {
-            throw Error(at.Start, $"The file holds more than {MaxValues} values once its aliases are expanded.", "Use 'copies' for loops that are alike.");
+            throw Error(
+                at.Start,
+                $"The file holds more than {MaxValues} values once its aliases are expanded.",
+                "Use 'copies' for loops that are alike.");
         }
     }
 

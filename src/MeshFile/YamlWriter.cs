@@ -6,7 +6,8 @@ namespace ControlMesh.MeshFile;
 
 /// <summary>
 /// Writes YAML as people write it, with whatever is short on one line. <see cref="YamlSettings"/> reads back the same
-/// text for every key and value. To that reader 5 and "5" are the same, so text is not quoted for looking like a number.
+/// text for every key and value. To that reader 5 and "5" are the same, so text is not quoted for looking like a
+/// number.
 /// </summary>
 internal static class YamlWriter
 {
@@ -79,7 +80,9 @@ internal static class YamlWriter
 
     /// <summary>The parser misreads some punctuation in a key that the emitter would leave bare.</summary>
     private static Scalar KeyOf(string text) =>
-        text.All(c => char.IsLetterOrDigit(c) || c is '-' or '_') ? ValueOf(text) : Styled(text, ScalarStyle.DoubleQuoted);
+        text.All(c => char.IsLetterOrDigit(c) || c is '-' or '_')
+            ? ValueOf(text)
+            : Styled(text, ScalarStyle.DoubleQuoted);
 
     /// <summary>The emitter quotes what YAML's syntax needs, but for these cases.</summary>
     private static Scalar ValueOf(string text)
@@ -98,5 +101,6 @@ internal static class YamlWriter
     private static Scalar Styled(string text, ScalarStyle style) =>
         new(default, default, text, style, isPlainImplicit: true, isQuotedImplicit: true);
 
-    private static bool IsUnprintable(char c) => char.IsControl(c) || c is '\u2028' or '\u2029' or '\uFEFF' or >= '\uFFFE';
+    private static bool IsUnprintable(char c) =>
+        char.IsControl(c) || c is '\u2028' or '\u2029' or '\uFEFF' or >= '\uFFFE';
 }

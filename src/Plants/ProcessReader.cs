@@ -7,7 +7,9 @@ namespace ControlMesh.Plants;
 /// <summary>Reads what a loop says about its process: period, model, operating-point and signals.</summary>
 internal static class ProcessReader
 {
-    /// <summary>A solved value this far past a limit, as a share of the signal's scale, is on the limit but for rounding.</summary>
+    /// <summary>
+    /// A solved value this far past a limit, as a share of the signal's scale, is on the limit but for rounding.
+    /// </summary>
     private const double Rounding = 1e-9;
 
     public static readonly KeyBlock Keys = new();
@@ -24,7 +26,9 @@ internal static class ProcessReader
     private static readonly TimeSpan LongestPeriod = TimeSpan.FromHours(24);
 
     /// <param name="loop">The loop's map.</param>
-    /// <param name="readModel">Reads the model's setting: <see cref="ModelCatalog.Read"/>, or something that also follows 'file'.</param>
+    /// <param name="readModel">
+    /// Reads the model's setting: <see cref="ModelCatalog.Read"/>, or something that also follows 'file'.
+    /// </param>
     public static ProcessSetup Read(Setting loop, Func<Setting, ProcessModel> readModel)
     {
         var pointSetting = loop[OperatingPointKey];
@@ -34,7 +38,8 @@ internal static class ProcessReader
         var model = ReadModel(modelSetting, readModel);
         var signals = SignalReader.Read(signalSettings, model);
         var named = ModelCatalog.ReadPoint(pointSetting, model);
-        var point = (pointSetting ?? modelSetting).Locate(() => model.FindOperatingPoint(named, model.Defaults with { Signals = signals }));
+        var point = (pointSetting ?? modelSetting)
+            .Locate(() => model.FindOperatingPoint(named, model.Defaults with { Signals = signals }));
         var process = modelSetting.Locate(
             () => new ProcessSetup(model, period, point, signals, model.Defaults.Integration ?? Integration.Accurate));
 
@@ -62,7 +67,8 @@ internal static class ProcessReader
     private static TimeSpan ReadPeriod(Setting setting) =>
         setting.Duration() is var period && period >= ShortestPeriod && period <= LongestPeriod
         ? period
-        : throw setting.Error($"The period {Suggestion.Quote(setting.Text())} is out of range.", "Give a period from 1ms to 24h.");
+        : throw setting.Error(
+            $"The period {Suggestion.Quote(setting.Text())} is out of range.", "Give a period from 1ms to 24h.");
 
     private static ProcessSetup CheckSignals(ProcessSetup process)
     {
@@ -75,7 +81,10 @@ internal static class ProcessReader
 
         if (!process.Outputs.Any(output => output.Controlled))
         {
-            throw new SetupException("No output is controlled.", "Remove 'controlled: false' from one.") { Key = "controlled" };
+            throw new SetupException("No output is controlled.", "Remove 'controlled: false' from one.")
+            {
+                Key = "controlled",
+            };
         }
 
         if (process.Signals.FirstOrDefault(signal => signal.Trip is not null) is { } watched

@@ -31,10 +31,12 @@ internal static class SignalReader
     /// <summary>The keys that only some kinds of signal have. All have range, scale and unit.</summary>
     private static readonly (Key Key, Kind Kinds, string Remedy)[] Restricted =
     [
-        (LimitsKey, Kind.Input | Kind.Output, "Only inputs and outputs have limits. To limit a state, make it an output too."),
+        (LimitsKey, Kind.Input | Kind.Output, "Only inputs and outputs have limits. To limit a state, "
+            + "make it an output too."),
         (MaxMoveKey, Kind.Input, "Move it to an input."),
         (SafeKey, Kind.Input, "Move it to an input."),
-        (TripKey, Kind.Output | Kind.Disturbance, "A trip watches a reading. Move it to an output or a measured disturbance."),
+        (TripKey, Kind.Output | Kind.Disturbance, "A trip watches a reading. "
+            + "Move it to an output or a measured disturbance."),
         (MeasuredKey, Kind.Output | Kind.Disturbance, "Only outputs and disturbances have sensors. Remove it."),
         (ControlledKey, Kind.Output, "Only outputs have set points. Remove it."),
     ];
@@ -59,10 +61,13 @@ internal static class SignalReader
             bool IsIn(IReadOnlyList<Signal> group) => group.Any(signal => signal.Name == entry.Key);
 
             var index = entry.KeyIn(signals);
-            var kind = IsIn(model.Outputs) ? Kind.Output
-                : IsIn(model.Inputs) ? Kind.Input
-                : IsIn(model.Disturbances) ? Kind.Disturbance
-                : Kind.State;
+            var kind = model switch
+            {
+                _ when IsIn(model.Outputs) => Kind.Output,
+                _ when IsIn(model.Inputs) => Kind.Input,
+                _ when IsIn(model.Disturbances) => Kind.Disturbance,
+                _ => Kind.State,
+            };
             RefuseOtherKinds(entry, kind);
             signals[index] = Apply(entry, signals[index]);
             Check(entry, signals[index], kind);
@@ -77,7 +82,8 @@ internal static class SignalReader
         {
             if (!kinds.HasFlag(kind) && entry[key] is { } misplaced)
             {
-                throw misplaced.Error($"'{key.Name}' makes no sense on the {kind.ToString().ToLowerInvariant()} '{entry.Key}'.", remedy);
+                throw misplaced.Error(
+                    $"'{key.Name}' makes no sense on the {kind.ToString().ToLowerInvariant()} '{entry.Key}'.", remedy);
             }
         }
     }
@@ -106,21 +112,25 @@ internal static class SignalReader
         ? throw safe.Error($"{Suggestion.Quote(safe.Text())} is not a safe value.", "Write a finite number, or 'hold'.")
         : safe.Number();
 
-    private static string ReadUnit(Setting unit) => unit.Text() is { Length: <= LongestUnit } text && !text.Any(char.IsControl)
+    private static string ReadUnit(Setting unit) => unit.Text() is { Length: <= LongestUnit } text
+        && !text.Any(char.IsControl)
         ? text
-        : throw unit.Error($"{Suggestion.Quote(unit.Text())} is not a unit.", $"Write at most {LongestUnit} characters on one line.");
+        : throw unit.Error(
+            $"{Suggestion.Quote(unit.Text())} is not a unit.", $"Write at most {LongestUnit} characters on one line.");
 
     private static void Check(Setting entry, Signal signal, Kind kind)
     {
         if (signal.Limits is { } limits)
         {
-            // Limits may reach past a model's own range, which is how they are switched off, but not past a range given beside them.
+            // Limits may reach past a model's own range, which is how they are switched off, but not past a range given
+            // beside them.
             var pastRange = kind == Kind.Input && entry[RangeKey] is not null
                 && (limits.Low < signal.Range.Low || limits.High > signal.Range.High);
             if (pastRange || limits.Low >= signal.Range.High || limits.High <= signal.Range.Low)
             {
                 throw (entry[LimitsKey] ?? entry).Error(
-                    $"The limits {limits} of '{signal.Name}' lie outside its range {signal.Range}.", "Narrow the limits, or widen the range.");
+                    $"The limits {limits} of '{signal.Name}' lie outside its range {signal.Range}.",
+                    "Narrow the limits, or widen the range.");
             }
         }
 
@@ -134,7 +144,8 @@ internal static class SignalReader
         if (signal.Trip is not null && !signal.Measured)
         {
             throw (entry[TripKey] ?? entry).Error(
-                $"'{signal.Name}' is not measured, so its trip could never act.", "Add 'measured: true', or remove the trip.");
+                $"'{signal.Name}' is not measured, so its trip could never act.",
+                "Add 'measured: true', or remove the trip.");
         }
     }
 }

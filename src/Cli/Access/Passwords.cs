@@ -7,11 +7,14 @@ namespace ControlMesh.Cli.Access;
 internal static class Passwords
 {
     /// <summary>
-    /// Asks twice at a terminal, and else takes the first line of standard input. An argument would show in the list of processes.
+    /// Asks twice at a terminal, and else takes the first line of standard input. An argument would show in the list of
+    /// processes.
     /// </summary>
     public static string Read(Invocation call)
     {
-        var password = Console.IsInputRedirected ? Console.In.ReadLine()?.TrimStart('\uFEFF') ?? "" : Ask(call, "Password:");
+        var password = Console.IsInputRedirected
+            ? Console.In.ReadLine()?.TrimStart('\uFEFF') ?? ""
+            : Ask(call, "Password:");
         if (password.Length is < Account.ShortestPassword or > Account.LongestPassword)
         {
             throw new SetupException(
@@ -25,6 +28,8 @@ internal static class Passwords
     }
 
     private static string Ask(Invocation call, string prompt) =>
-        new TextPrompt<string>(prompt).Secret(null).ShowAsync(AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(call.Error) }), call.Stop)
+        new TextPrompt<string>(prompt)
+            .Secret(null)
+            .ShowAsync(AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(call.Error) }), call.Stop)
             .GetAwaiter().GetResult();
 }

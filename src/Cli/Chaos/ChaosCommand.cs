@@ -11,14 +11,18 @@ internal sealed class ChaosCommand : ICliCommand
 {
     private const string DefaultFolder = "chaos-failures";
 
-    private readonly Option<int> _runs = new("--runs") { Description = "How many campaigns.", HelpName = "N", DefaultValueFactory = _ => 200 };
-    private readonly Option<int?> _seed = new("--seed") { Description = "Chooses the campaigns. By default the file's seed.", HelpName = "S" };
+    private readonly Option<int> _runs =
+        new("--runs") { Description = "How many campaigns.", HelpName = "N", DefaultValueFactory = _ => 200 };
+    private readonly Option<int?> _seed =
+        new("--seed") { Description = "Chooses the campaigns. By default the file's seed.", HelpName = "S" };
     private readonly Option<string?> _faults =
         new("--faults") { Description = "Only these types or families, as in sensor,partition.", HelpName = "LIST" };
     private readonly Option<TimeSpan?> _within =
         CommonOptions.Duration("--within", "Faults begin within this time. By default the file's duration.");
 
-    public Command Define() => new("chaos", "Run random fault campaigns in virtual time, and check the seven promises and the file's signal bounds.")
+    public Command Define() => new(
+        "chaos",
+        "Run random fault campaigns in virtual time, and check the seven promises and the file's signal bounds.")
     {
         CommonOptions.Mesh, _runs, _seed, _faults, _within, CommonOptions.Out, CommonOptions.Json,
     };
@@ -28,7 +32,8 @@ internal sealed class ChaosCommand : ICliCommand
         var runs = call.Get(_runs);
         if (runs is < 1 or > ChaosRun.MaxRuns)
         {
-            throw new SetupException($"{runs} is out of range.", $"Give from 1 to {ChaosRun.MaxRuns} campaigns.", "--runs");
+            throw new SetupException(
+                $"{runs} is out of range.", $"Give from 1 to {ChaosRun.MaxRuns} campaigns.", "--runs");
         }
 
         Simulator.Prepare();
@@ -64,14 +69,17 @@ internal sealed class ChaosCommand : ICliCommand
         }
         else
         {
-            call.WriteTable(ChaosReport.Headings, results.Kinds.Select(kind => ChaosReport.Row(kind).Select(ChaosReport.Text).ToArray()));
+            call.WriteTable(
+                ChaosReport.Headings,
+                results.Kinds.Select(kind => ChaosReport.Row(kind).Select(ChaosReport.Text).ToArray()));
             call.Words.WriteLine($"\n{results.Verdict}");
         }
 
         foreach (var (file, campaign, breach, count) in results.Findings)
         {
             call.Error.WriteLine($"failed: {campaign.Subject.Loop.Name}: {breach.Name}, in {count} campaigns. "
-                + $"Shrunk to {ChaosReport.Words(campaign)}, at {Durations.Format(breach.Failure.Time)}: {breach.Failure.Message}");
+                + $"Shrunk to {ChaosReport.Words(campaign)}, at {Durations.Format(breach.Failure.Time)}: "
+                + $"{breach.Failure.Message}");
             call.Error.WriteLine($"  controlmesh simulate {Path.Combine(folder, file)}");
         }
     }

@@ -10,7 +10,8 @@ internal sealed class CheckCommand : ICliCommand
         Description = "Also read each point of every real rig once.",
     };
 
-    public Command Define() => new("check", "Validate a mesh file, and warn of unstable tunings and unreachable set points.")
+    public Command Define() => new(
+        "check", "Validate a mesh file, and warn of unstable tunings and unreachable set points.")
     {
         CommonOptions.Mesh, _connect, CommonOptions.Json,
     };

@@ -8,16 +8,20 @@ internal sealed class CertificatesCommand : ICliCommand
 {
     private const int LongestName = 64, MaxDays = 10_000;
 
-    private readonly Argument<string> _folder = new("DIR") { Description = "The authority's folder. It is made if there is none." };
+    private readonly Argument<string> _folder =
+        new("DIR") { Description = "The authority's folder. It is made if there is none." };
     private readonly Argument<string[]> _nodes =
         new("NODE") { Description = "A name for each node, such as edge.", Arity = ArgumentArity.OneOrMore };
-    private readonly Option<int> _days = new("--days") { Description = "How long the certificates last.", DefaultValueFactory = _ => 1825 };
+    private readonly Option<int> _days =
+        new("--days") { Description = "How long the certificates last.", DefaultValueFactory = _ => 1825 };
 
-    public Command Define() => new("certificates", "Make certificates for the nodes of a cluster.") { _folder, _nodes, _days };
+    public Command Define() =>
+        new("certificates", "Make certificates for the nodes of a cluster.") { _folder, _nodes, _days };
 
     public Task<int> RunAsync(Invocation call)
     {
-        var (folder, days) = (call.Get(_folder)!, call.Get(_days));
+        var folder = call.Get(_folder)!;
+        var days = call.Get(_days);
         var nodes = call.Get(_nodes)!.Distinct(StringComparer.OrdinalIgnoreCase).ToList();
         if (days is < 1 or > MaxDays)
         {
@@ -26,7 +30,8 @@ internal sealed class CertificatesCommand : ICliCommand
 
         if (folder.Length == 0 || File.Exists(folder))
         {
-            throw new SetupException($"'{folder}' is not a folder.", "Give a new folder, or the one that holds the authority.");
+            throw new SetupException(
+                $"'{folder}' is not a folder.", "Give a new folder, or the one that holds the authority.");
         }
 
         nodes.ForEach(node => Check(node, folder));
@@ -49,13 +54,16 @@ internal sealed class CertificatesCommand : ICliCommand
             || node is CertificateAuthority.KeyFile or NodeCredentials.AuthorityFile)
         {
             throw new SetupException(
-                $"'{node}' cannot name a node.", $"Use up to {LongestName} letters, digits, dots and dashes, as in compute-1.");
+                $"'{node}' cannot name a node.",
+                $"Use up to {LongestName} letters, digits, dots and dashes, as in compute-1.");
         }
 
         if (Path.Exists(Path.Combine(folder, node)))
         {
             throw new SetupException(
-                "It exists already, and is never overwritten.", "Move it away, or choose another name.", Path.Combine(folder, node));
+                "It exists already, and is never overwritten.",
+                "Move it away, or choose another name.",
+                Path.Combine(folder, node));
         }
     }
 }

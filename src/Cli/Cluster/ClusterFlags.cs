@@ -27,20 +27,25 @@ internal sealed class ClusterFlags
     public ClusterOptions? Read(Invocation call)
     {
         List<NodeAddress> seeds = [.. (call.Get(_join) ?? []).Select(seed => NodeAddress.Parse(seed, _join.Name))];
-        var (folder, withoutTls) = (call.Get(_tls), call.Get(_withoutTls));
+        var folder = call.Get(_tls);
+        var withoutTls = call.Get(_withoutTls);
         if (call.Get(_cluster) is not { } text)
         {
             return seeds.Count == 0 && folder is null && !withoutTls
                 ? null
                 : throw new SetupException(
-                    "This node has no address in the cluster.", "Add one, as in --cluster 127.0.0.1:4054.", _cluster.Name);
+                    "This node has no address in the cluster.",
+                    "Add one, as in --cluster 127.0.0.1:4054.",
+                    _cluster.Name);
         }
 
         var address = NodeAddress.Parse(text, _cluster.Name);
         if (address.IsLoopback && seeds.Find(seed => !seed.IsLoopback) is { } far)
         {
             throw new SetupException(
-                $"{far} could not call back to {address}.", "Give --cluster an address that the other nodes can reach.", _join.Name);
+                $"{far} could not call back to {address}.",
+                "Give --cluster an address that the other nodes can reach.",
+                _join.Name);
         }
 
         if (folder is not null && withoutTls)
@@ -51,15 +56,19 @@ internal sealed class ClusterFlags
         if (folder is null && !withoutTls && !address.IsLoopback)
         {
             throw new SetupException(
-                $"{address} is not a loopback address, and without TLS anyone who can reach it could propose moves for your rigs.",
-                $"Make certificates with 'controlmesh certificates' and add {_tls.Name} DIR, or accept the risk with {_withoutTls.Name}.",
+                $"{address} is not a loopback address, and without TLS anyone who can reach it could propose moves "
+                    + "for your rigs.",
+                $"Make certificates with 'controlmesh certificates' and add {_tls.Name} DIR, "
+                    + $"or accept the risk with {_withoutTls.Name}.",
                 _cluster.Name);
         }
 
         var credentials = folder is null ? null : NodeCredentials.Load(folder);
         if (credentials?.Certificate.NotAfter is { } expiry && expiry - DateTime.Now < ExpiryNotice)
         {
-            call.Warn($"The certificate in {folder} expires on {expiry:yyyy-MM-dd}. Make a new one with 'controlmesh certificates'.");
+            call.Warn(
+                $"The certificate in {folder} expires on {expiry:yyyy-MM-dd}. "
+                    + "Make a new one with 'controlmesh certificates'.");
         }
 
         return new ClusterOptions(address, seeds, credentials);

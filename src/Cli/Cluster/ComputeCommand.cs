@@ -16,7 +16,8 @@ internal sealed class ComputeCommand : ICliCommand
 
     public Command Define()
     {
-        var command = new Command("compute", "Solve for the edge nodes of a cluster, until Ctrl-C. It needs no mesh file.");
+        var command = new Command(
+            "compute", "Solve for the edge nodes of a cluster, until Ctrl-C. It needs no mesh file.");
         foreach (var option in _flags.Options.Concat(_features.SelectMany(feature => feature.Options)))
         {
             command.Add(option);
@@ -39,7 +40,8 @@ internal sealed class ComputeCommand : ICliCommand
         var lines = Channel.CreateBounded<string>(
             new BoundedChannelOptions(MaxLinesWaiting) { FullMode = BoundedChannelFullMode.DropOldest });
         void Say(string text) =>
-            lines.Writer.TryWrite($"{DateTime.Now:HH:mm:ss}  {string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c))}");
+            lines.Writer.TryWrite(
+                $"{DateTime.Now:HH:mm:ss}  {string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c))}");
         events.Published += happened => Say(happened.Text);
         var services = ComputeNode.ServicesFor(events);
         Array.ForEach(_features, feature => feature.Configure(call, services));

@@ -9,7 +9,8 @@ internal interface IComputeFeature
     IEnumerable<Option> Options { get; }
 
     /// <summary>
-    /// Checks its flags and registers its services. Hosted services start before the node joins, and stop after it has left.
+    /// Checks its flags and registers its services. Hosted services start before the node joins, and stop after it has
+    /// left.
     /// </summary>
     void Configure(Invocation call, IServiceCollection services);
 }

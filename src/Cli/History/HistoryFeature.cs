@@ -21,11 +21,13 @@ internal sealed class HistoryFeature : IRunFeature
         [("MB", 1e6), ("GB", 1e9), ("TB", 1e12), ("MiB", 1L << 20), ("GiB", 1L << 30), ("TiB", 1L << 40)];
 
     private readonly Option<TimeSpan?> _keepFor =
-        CommonOptions.Duration("--keep-for", $"Delete history older than this. The default is {HistoryOptions.DefaultKeepFor.Days}d.");
+        CommonOptions.Duration(
+            "--keep-for", $"Delete history older than this. The default is {HistoryOptions.DefaultKeepFor.Days}d.");
 
     private readonly Option<long?> _keepSize = new("--keep-size")
     {
-        Description = $"Delete the oldest history beyond this size. The default is {HistoryOptions.DefaultKeepBytes / 1e9}GB.",
+        Description = "Delete the oldest history beyond this size. The default is "
+            + $"{HistoryOptions.DefaultKeepBytes / 1e9}GB.",
         HelpName = "SIZE",
         CustomParser = ParseSize,
     };
@@ -34,7 +36,8 @@ internal sealed class HistoryFeature : IRunFeature
 
     public void Configure(Invocation call, MeshDocument mesh, EdgeOptions options, IServiceCollection services)
     {
-        var (keepFor, keepSize) = (call.Get(_keepFor), call.Get(_keepSize));
+        var keepFor = call.Get(_keepFor);
+        var keepSize = call.Get(_keepSize);
         if (options.DataFolder is { } folder)
         {
             services.AddHistory(new HistoryOptions(folder)
@@ -45,7 +48,9 @@ internal sealed class HistoryFeature : IRunFeature
         }
         else if (keepFor is not null || keepSize is not null)
         {
-            throw new SetupException($"{(keepFor is null ? _keepSize.Name : _keepFor.Name)} limits a history, and there is none.", "Add --data DIR.");
+            throw new SetupException(
+                $"{(keepFor is null ? _keepSize.Name : _keepFor.Name)} limits a history, and there is none.",
+                "Add --data DIR.");
         }
     }
 
@@ -53,13 +58,16 @@ internal sealed class HistoryFeature : IRunFeature
     {
         var text = result.Tokens[0].Value.Trim();
         var (unit, bytes) = Array.Find(Units, known => text.EndsWith(known.Name, StringComparison.OrdinalIgnoreCase));
-        if (unit is not null && double.TryParse(text[..^unit.Length], NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+        if (unit is not null
+            && double.TryParse(text[..^unit.Length], NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
             && number * bytes is >= SmallestSize and <= LargestSize)
         {
             return (long)(number * bytes);
         }
 
-        result.AddError($"--keep-size: {Suggestion.Quote(text)} is not a size from 10MB to 1000TB. Write a number and a unit, such as 500MB or 20GB.");
+        result.AddError(
+            $"--keep-size: {Suggestion.Quote(text)} is not a size from 10MB to 1000TB. Write a number and a unit, "
+                + "such as 500MB or 20GB.");
         return null;
     }
 }

@@ -24,8 +24,13 @@ internal sealed class HttpFeature : IRunFeature, IComputeFeature
     private readonly Option<string?> _cert =
         new("--http-cert") { Description = "Serve HTTPS, with this PEM certificate and its chain.", HelpName = "FILE" };
     private readonly Option<string?> _key =
-        new("--http-key") { Description = "The certificate's PEM key, if it has a file of its own.", HelpName = "FILE" };
-    private readonly Option<bool> _proxy = new("--http-behind-proxy") { Description = "Serve plain HTTP to a proxy that does the HTTPS." };
+        new("--http-key")
+        {
+            Description = "The certificate's PEM key, if it has a file of its own.",
+            HelpName = "FILE",
+        };
+    private readonly Option<bool> _proxy =
+        new("--http-behind-proxy") { Description = "Serve plain HTTP to a proxy that does the HTTPS." };
     private readonly Option<bool> _probes =
         new("--http-probes-only") { Description = "Serve only /healthz and /metrics, with no login, on any address." };
 
@@ -36,7 +41,9 @@ internal sealed class HttpFeature : IRunFeature, IComputeFeature
     public void Configure(Invocation call, MeshDocument mesh, EdgeOptions options, IServiceCollection services)
     {
         var isDemonstration = mesh.Path is null && call.Get(_http) is null;
-        var address = isDemonstration ? new IPEndPoint(IPAddress.Loopback, DemonstrationPort) : Address(call, [_cert, _key, _proxy, _probes]);
+        var address = isDemonstration
+            ? new IPEndPoint(IPAddress.Loopback, DemonstrationPort)
+            : Address(call, [_cert, _key, _proxy, _probes]);
         services.AddEdgeApi(Common(call, address) with
         {
             TakesAnyPort = isDemonstration,
@@ -68,17 +75,16 @@ internal sealed class HttpFeature : IRunFeature, IComputeFeature
     {
         if (call.Get(_http) is not { } text)
         {
-            return Array.Find(dependents, option => call.Arguments.GetResult(option) is { Implicit: false }) is { } stray
+            var stray = Array.Find(dependents, option => call.Arguments.GetResult(option) is { Implicit: false });
+            return stray is not null
                 ? throw new SetupException($"{stray.Name} is about HTTP, and there is none.", "Add --http HOST:PORT.")
                 : null;
         }
 
         var colon = text.LastIndexOf(':');
-        var host = text[..Math.Max(colon, 0)];
-        var address = host.Equals("localhost", StringComparison.OrdinalIgnoreCase) ? IPAddress.Loopback
-            : (host is ['[', .., ']'] || host.Count(c => c == '.') == 3) && IPAddress.TryParse(host, out var parsed) ? parsed
-            : null;
-        return address is not null && ushort.TryParse(text[(colon + 1)..], NumberStyles.None, CultureInfo.InvariantCulture, out var port)
+        var address = ParseHost(text[..Math.Max(colon, 0)]);
+        return address is not null
+            && ushort.TryParse(text[(colon + 1)..], NumberStyles.None, CultureInfo.InvariantCulture, out var port)
             ? new IPEndPoint(address, port)
             : throw new SetupException(
                 $"{Suggestion.Quote(text)} is not an address with a port.",
@@ -89,7 +95,9 @@ internal sealed class HttpFeature : IRunFeature, IComputeFeature
     {
         if (certificate is null)
         {
-            return key is null ? null : throw new SetupException("A key needs its certificate.", $"Add {_cert.Name} FILE.", _key.Name);
+            return key is null
+                ? null
+                : throw new SetupException("A key needs its certificate.", $"Add {_cert.Name} FILE.", _key.Name);
         }
 
         try
@@ -102,11 +110,23 @@ internal sealed class HttpFeature : IRunFeature, IComputeFeature
             chain[0] = X509CertificateLoader.LoadPkcs12(own.Export(X509ContentType.Pkcs12), null);
             return chain;
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
             throw new SetupException(
                 $"The certificate cannot be used: {error.Message}",
                 $"Give a PEM certificate, and with {_key.Name} its PEM key without a password.", _cert.Name);
         }
+    }
+
+    private static IPAddress? ParseHost(string host)
+    {
+        if (host.Equals("localhost", StringComparison.OrdinalIgnoreCase))
+        {
+            return IPAddress.Loopback;
+        }
+
+        var isWrittenInFull = host is ['[', .., ']'] || host.Count(c => c == '.') == 3;
+        return isWrittenInFull && IPAddress.TryParse(host, out var parsed) ? parsed : null;
     }
 }

@@ -8,16 +8,20 @@ namespace ControlMesh.Cli.Identify;
 internal sealed class IdentifyCommand : ICliCommand
 {
     private readonly IdentifyOptions _options = new();
-    private readonly Option<string> _out = new("--out") { HelpName = "FILE", Description = "Write the model here, and the report beside it." };
-    private readonly Option<string> _report = new("--report") { HelpName = "FILE", Description = "Write the HTML report here." };
+    private readonly Option<string> _out =
+        new("--out") { HelpName = "FILE", Description = "Write the model here, and the report beside it." };
+    private readonly Option<string> _report =
+        new("--report") { HelpName = "FILE", Description = "Write the HTML report here." };
 
-    public Command Define() => _options.AddTo(new Command("identify", "Fit a model to a log.") { _out, _report, CommonOptions.Json });
+    public Command Define() =>
+        _options.AddTo(new Command("identify", "Fit a model to a log.") { _out, _report, CommonOptions.Json });
 
     public Task<int> RunAsync(Invocation call)
     {
         var request = _options.Read(call.Arguments);
         var modelFile = call.Get(_out);
-        var reportFile = call.Get(_report) ?? (modelFile is { Length: > 0 } ? Path.ChangeExtension(modelFile, ".html") : null);
+        var reportFile = call.Get(_report)
+            ?? (modelFile is { Length: > 0 } ? Path.ChangeExtension(modelFile, ".html") : null);
         CheckTarget(_out, modelFile, request.Log.Path, request.Validation?.Path, request.Model, reportFile);
         CheckTarget(_report, reportFile, request.Log.Path, request.Validation?.Path, request.Model);
 
@@ -44,17 +48,22 @@ internal sealed class IdentifyCommand : ICliCommand
     private static void CheckTarget(Option option, string? path, params string?[] others)
     {
         static string Real(string file) =>
-            (File.Exists(file) ? File.ResolveLinkTarget(file, returnFinalTarget: true)?.FullName : null) ?? Path.GetFullPath(file);
+            (File.Exists(file) ? File.ResolveLinkTarget(file, returnFinalTarget: true)?.FullName : null)
+                ?? Path.GetFullPath(file);
         if (path is not null && (path.Length == 0 || Directory.Exists(path) || Path.EndsInDirectorySeparator(path)))
         {
             throw new SetupException(
-                $"'{path}' is not the name of a file.", "Give a file, as in --out fit.yaml --report fit.html.", option.Name);
+                $"'{path}' is not the name of a file.",
+                "Give a file, as in --out fit.yaml --report fit.html.",
+                option.Name);
         }
 
         if (path is not null && others.Any(other => other is { Length: > 0 } && Real(other) == Real(path)))
         {
             throw new SetupException(
-                $"'{path}' is also another file of this command, and would be lost.", "Give it a name of its own.", option.Name);
+                $"'{path}' is also another file of this command, and would be lost.",
+                "Give it a name of its own.",
+                option.Name);
         }
     }
 
@@ -69,7 +78,9 @@ internal sealed class IdentifyCommand : ICliCommand
         foreach (var (headers, rows) in new[] { IdentifySummary.Values(result), IdentifySummary.Errors(result) })
         {
             call.WriteTable(
-                headers, rows.Select(row => Array.ConvertAll(row, cell => cell is double value ? HtmlPage.Number(value) : $"{cell}")));
+                headers,
+                rows.Select(row => Array.ConvertAll(
+                    row, cell => cell is double value ? HtmlPage.Number(value) : $"{cell}")));
             call.Output.WriteLine();
         }
 

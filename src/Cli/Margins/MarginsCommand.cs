@@ -5,14 +5,17 @@ namespace ControlMesh.Cli.Margins;
 
 internal sealed class MarginsCommand : ICliCommand
 {
-    private static readonly Option<string?> Loop = new("--loop") { Description = "Measure only this loop.", HelpName = "NAME" };
+    private static readonly Option<string?> Loop =
+        new("--loop") { Description = "Measure only this loop.", HelpName = "NAME" };
 
     private static readonly Option<bool> Experiment = new("--experiment")
     {
-        Description = "Measure every rung by running it with an inserted gain and delay, also where it has a linear closed loop.",
+        Description = "Measure every rung by running it with an inserted gain and delay, "
+            + "also where it has a linear closed loop.",
     };
 
-    public Command Define() => new("margins", "Measure the gain, phase and delay margins and the peak sensitivity of every rung.")
+    public Command Define() => new(
+        "margins", "Measure the gain, phase and delay margins and the peak sensitivity of every rung.")
     {
         CommonOptions.Mesh, Loop, Experiment, CommonOptions.Out, CommonOptions.Json,
     };

@@ -13,7 +13,8 @@ internal sealed class ReplayCommand : ICliCommand
 {
     private readonly Option<string?> _mesh = new("--mesh")
     {
-        Description = "An edited mesh file. Shows what its tuning would have proposed on the same readings and applied inputs.",
+        Description = "An edited mesh file. Shows what its tuning would have proposed on the same readings and "
+            + "applied inputs.",
         HelpName = "EDITED",
     };
 
@@ -24,12 +25,15 @@ internal sealed class ReplayCommand : ICliCommand
 
     public Task<int> RunAsync(Invocation call)
     {
-        var (data, folder) = (call.Get(HistoryArguments.Folder)!, call.Get(CommonOptions.Out));
+        var data = call.Get(HistoryArguments.Folder)!;
+        var folder = call.Get(CommonOptions.Out);
         var history = new HistoryReader(data);
         var loops = history.RequireLoops(call.Get(HistoryArguments.Loop));
 
         // The rigs' blocks are not read, so an incident can be taken home without their certificates and passwords.
-        var edited = call.Get(_mesh) is { } path ? MeshReader.Load(path, new MeshOptions { StandInRig = _ => new RecordedRig([]) }) : null;
+        var edited = call.Get(_mesh) is { } path
+            ? MeshReader.Load(path, new MeshOptions { StandInRig = _ => new RecordedRig([]) })
+            : null;
         call.Warn(edited?.Warnings ?? []);
         if (folder is not null)
         {
@@ -39,7 +43,12 @@ internal sealed class ReplayCommand : ICliCommand
         ReplayReport report;
         using (var progress = new ProgressLine(call, "Replaying:"))
         {
-            var replayer = new Replayer(history) { Edited = edited, OutputFolder = folder, Progress = count => progress.Report($"{count} samples") };
+            var replayer = new Replayer(history)
+            {
+                Edited = edited,
+                OutputFolder = folder,
+                Progress = count => progress.Report($"{count} samples"),
+            };
             report = new ReplayReport(replayer.Run(loops, call.Stop), isEdited: edited is not null);
         }
 
@@ -47,16 +56,21 @@ internal sealed class ReplayCommand : ICliCommand
         {
             var omission = report.Loops.SelectMany(loop => loop.NotReplayed).FirstOrDefault();
             throw omission is null
-                ? new SetupException("There is nothing to compare: no sample is stored.", "Record a run with 'run --data' first.", data)
+                ? new SetupException(
+                    "There is nothing to compare: no sample is stored.", "Record a run with 'run --data' first.", data)
                 : new SetupException(
-                    $"There is nothing to compare: none of {report.NotReplayed} samples can be replayed. {omission.Reason}",
-                    edited is null ? "With --mesh, a tuning can still be tried on them." : "Keep the recorded loops' names, periods and signals.",
+                    $"There is nothing to compare: none of {report.NotReplayed} samples can be replayed. "
+                        + $"{omission.Reason}",
+                    edited is null
+                        ? "With --mesh, a tuning can still be tried on them."
+                        : "Keep the recorded loops' names, periods and signals.",
                     data);
         }
 
         if (folder is not null)
         {
-            File.WriteAllText(Path.Combine(folder, "replay.json"), report.ToJson().ToJsonString(RunResults.JsonFormat) + "\n");
+            File.WriteAllText(
+                Path.Combine(folder, "replay.json"), report.ToJson().ToJsonString(RunResults.JsonFormat) + "\n");
         }
 
         ReplayPrinter.Print(call, report);

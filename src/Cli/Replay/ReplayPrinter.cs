@@ -13,7 +13,9 @@ internal static class ReplayPrinter
     public static void Print(Invocation call, ReplayReport report)
     {
         List<string> remarks = [.. report.Loops.SelectMany(Remarks)];
-        call.Warn(remarks.Take(MaxLines).Concat(remarks.Count > MaxLines ? [$"{remarks.Count - MaxLines} more of these are in the JSON."] : []));
+        call.Warn(
+            remarks.Take(MaxLines)
+                .Concat(remarks.Count > MaxLines ? [$"{remarks.Count - MaxLines} more of these are in the JSON."] : []));
         if (call.Json)
         {
             call.WriteJson(report.ToJson());
@@ -30,7 +32,9 @@ internal static class ReplayPrinter
             : $"{report.Differing} of {report.Compared} writes {(report.IsEdited ? "would have differed" : "differ")}.");
         if (report.First is { } first)
         {
-            call.Output.WriteLine(Invariant($"The first is {first.Loop} at {first.Time.TotalSeconds}s (sample {first.Sample}, {first.Date.Iso()}):"));
+            call.Output.WriteLine(
+                Invariant(
+                    $"The first is {first.Loop} at {first.Time.TotalSeconds}s (sample {first.Sample}, {first.Date.Iso()}):"));
             call.Output.WriteLine($"  recorded  {Words(first.Recorded, first.Inputs)}");
             call.Output.WriteLine($"  replayed  {Words(first.Replayed, first.Inputs)}");
         }
@@ -50,19 +54,23 @@ internal static class ReplayPrinter
 
         if (loop.ProposalsAllowed > 0)
         {
-            yield return Invariant($"{loop.Name}: {loop.ProposalsAllowed} proposals from another node or a standby agree only within ")
+            yield return Invariant(
+                $"{loop.Name}: {loop.ProposalsAllowed} proposals from another node or a standby agree only within ")
                 + Invariant($"{RungReplay.RemoteTolerance} of an input's scale, and were taken as recorded.");
         }
 
         if (loop is { Differing: 0, ProposalsDiffering: > 0 })
         {
-            yield return $"{loop.Name}: {loop.ProposalsDiffering} proposals differ from the recorded ones, though no write does.";
+            yield return $"{loop.Name}: {loop.ProposalsDiffering} proposals differ from the recorded ones, "
+                + "though no write does.";
         }
     }
 
     private static string Deviations(LoopVerdict loop) => loop.Differing == 0
         ? ""
-        : string.Join("  ", loop.Deviations.Select(input => Invariant($"{input.Key} {input.Value.Largest:G3}, {input.Value.Rms:G3}")));
+        : string.Join(
+            "  ",
+            loop.Deviations.Select(input => Invariant($"{input.Key} {input.Value.Largest:G3}, {input.Value.Rms:G3}")));
 
     private static string Words(Move move, string[] inputs) =>
         string.Join("  ", inputs.Zip(move.Values ?? [], (name, value) => Invariant($"{name} = {value}"))

@@ -12,13 +12,22 @@ internal sealed class SimulateRigCommand : ICliCommand
 {
     private const string Flag = "--modbus";
 
-    private readonly Option<string> _modbus = new(Flag) { Description = "Where to listen.", HelpName = "HOST:PORT", Required = true };
-    private readonly Option<TimeSpan?> _for = CommonOptions.Duration("--for", "Stop after this long. Without it, serve until Ctrl-C.");
+    private readonly Option<string> _modbus =
+        new(Flag) { Description = "Where to listen.", HelpName = "HOST:PORT", Required = true };
+    private readonly Option<TimeSpan?> _for =
+        CommonOptions.Duration("--for", "Stop after this long. Without it, serve until Ctrl-C.");
     private readonly Option<TimeSpan?> _watchdog =
-        CommonOptions.Duration("--watchdog", "How long a heartbeat may stand still. By default 10 periods, and at least 2s.");
+        CommonOptions.Duration(
+            "--watchdog", "How long a heartbeat may stand still. By default 10 periods, and at least 2s.");
 
     public Command Define() =>
-        new("simulate-rig", "Serve a mesh's plants as a Modbus TCP device.") { CommonOptions.Mesh, _modbus, _for, _watchdog };
+        new("simulate-rig", "Serve a mesh's plants as a Modbus TCP device.")
+        {
+            CommonOptions.Mesh,
+            _modbus,
+            _for,
+            _watchdog,
+        };
 
     public async Task<int> RunAsync(Invocation call)
     {
@@ -42,7 +51,8 @@ internal sealed class SimulateRigCommand : ICliCommand
         catch (SocketException error)
         {
             throw new IOException(
-                $"Cannot listen on {address}: {error.Message}. Give {Flag} a free port above 1023 on this machine.", error);
+                $"Cannot listen on {address}: {error.Message}. Give {Flag} a free port above 1023 on this machine.",
+                error);
         }
 
         return ExitCode.Done;
@@ -53,7 +63,9 @@ internal sealed class SimulateRigCommand : ICliCommand
         try
         {
             var address = NetworkAddress.Parse(text, ModbusRigDefinition.DefaultPort).Canonical;
-            var ip = IPAddress.TryParse(address.Host, out var literal) ? literal : (await Dns.GetHostAddressesAsync(address.Host))[0];
+            var ip = IPAddress.TryParse(address.Host, out var literal)
+                ? literal
+                : (await Dns.GetHostAddressesAsync(address.Host))[0];
             return (address, new IPEndPoint(ip, address.Port));
         }
         catch (SetupException error)
@@ -62,7 +74,8 @@ internal sealed class SimulateRigCommand : ICliCommand
         }
         catch (SocketException)
         {
-            throw new SetupException("The host is not known.", "Give an address of this machine, such as 127.0.0.1:5020.", Flag);
+            throw new SetupException(
+                "The host is not known.", "Give an address of this machine, such as 127.0.0.1:5020.", Flag);
         }
     }
 }

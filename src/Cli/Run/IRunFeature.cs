@@ -11,6 +11,8 @@ internal interface IRunFeature
 {
     IEnumerable<Option> Options { get; }
 
-    /// <summary>Checks its flags and registers its services with the <see cref="EdgeNode"/>. No rig has been opened yet.</summary>
+    /// <summary>
+    /// Checks its flags and registers its services with the <see cref="EdgeNode"/>. No rig has been opened yet.
+    /// </summary>
     void Configure(Invocation call, MeshDocument mesh, EdgeOptions options, IServiceCollection services);
 }

@@ -2,6 +2,7 @@ using System.Threading.Channels;
 using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Recording;
 using ControlMesh.Actors.Time;
+using ControlMesh.Plants;
 using ControlMesh.Plants.Settings;
 using ControlMesh.Supervision;
 using Spectre.Console;
@@ -10,7 +11,10 @@ using static System.FormattableString;
 
 namespace ControlMesh.Cli.Run;
 
-/// <summary>Shows a run: a live table in a terminal, and plain lines in a pipe. It only reads snapshots, so it cannot delay a sample.</summary>
+/// <summary>
+/// Shows a run: a live table in a terminal, and plain lines in a pipe. It only reads snapshots, so it cannot delay a
+/// sample.
+/// </summary>
 internal sealed class RunDisplay
 {
     private const int EventsShown = 8;
@@ -20,7 +24,8 @@ internal sealed class RunDisplay
     private static readonly TimeSpan StatusInterval = TimeSpan.FromSeconds(10);
 
     private readonly Invocation _call;
-    private readonly Channel<MeshEvent> _events = Channel.CreateBounded<MeshEvent>(new BoundedChannelOptions(1000) { FullMode = BoundedChannelFullMode.DropOldest });
+    private readonly Channel<MeshEvent> _events = Channel.CreateBounded<MeshEvent>(
+        new BoundedChannelOptions(1000) { FullMode = BoundedChannelFullMode.DropOldest });
 
     public RunDisplay(Invocation call, EventBus bus)
     {
@@ -45,15 +50,28 @@ internal sealed class RunDisplay
         Invariant($"{Math.Max(0, (happened.Time - mesh.Clock.Epoch).TotalSeconds),7:F1}s  {happened.Loop ?? "node"}  ")
         + string.Concat(happened.Text.Select(c => char.IsControl(c) ? ' ' : c));
 
-    private static bool IsNormal(SampleRecord record) => record.Mode == Mode.Auto && record.ControlSource == record.Loop.Design.Rungs[0].Name;
+    private static bool IsNormal(SampleRecord record) =>
+        record.Mode == Mode.Auto && record.ControlSource == record.Loop.Design.Rungs[0].Name;
 
-    private static IEnumerable<SampleRecord> Latest(LiveMesh mesh) => mesh.Loops.Select(loop => loop.Latest).OfType<SampleRecord>();
+    private static IEnumerable<SampleRecord> Latest(LiveMesh mesh) =>
+        mesh.Loops.Select(loop => loop.Latest).OfType<SampleRecord>();
 
-    private static string Outputs(SampleRecord record) => string.Join("  ", record.Loop.Design.Process.Outputs.Select((output, i) =>
-        $"{output.Name} {Number(record.Output(i).Usable)}{(output.Controlled ? $"/{Number(record.Setpoints[0, i])}" : "")} {output.Unit}".TrimEnd()));
+    private static string Outputs(SampleRecord record)
+    {
+        string Show(Signal output, int i)
+        {
+            var setpoint = output.Controlled ? $"/{Number(record.Setpoints[0, i])}" : "";
+            return $"{output.Name} {Number(record.Output(i).Usable)}{setpoint} {output.Unit}".TrimEnd();
+        }
+
+        return string.Join("  ", record.Loop.Design.Process.Outputs.Select(Show));
+    }
 
     private static string Inputs(SampleRecord record) =>
-        string.Join("  ", record.Loop.Design.Process.Inputs.Select((input, i) => $"{input.Name} {Number(record.Input(i))} {input.Unit}".TrimEnd()));
+        string.Join(
+            "  ",
+            record.Loop.Design.Process.Inputs
+                .Select((input, i) => $"{input.Name} {Number(record.Input(i))} {input.Unit}".TrimEnd()));
 
     private static string Number(double value) => !double.IsFinite(value) ? "?" : Math.Abs(value) switch
     {
@@ -63,7 +81,8 @@ internal sealed class RunDisplay
     };
 
     private static string Headline(LiveMesh mesh) =>
-        Invariant($"{mesh.Clock.Now.TotalSeconds,7:F1}s  {Latest(mesh).Count(IsNormal)} of {mesh.Loops.Count} loops on their best rung");
+        Invariant(
+            $"{mesh.Clock.Now.TotalSeconds,7:F1}s  {Latest(mesh).Count(IsNormal)} of {mesh.Loops.Count} loops on their best rung");
 
     private void ShowLines(LiveMesh mesh, CancellationToken ended)
     {
@@ -82,7 +101,8 @@ internal sealed class RunDisplay
                 _call.Words.WriteLine(Headline(mesh));
                 foreach (var record in mesh.Loops.Count <= MaxLoopsInLines ? Latest(mesh) : [])
                 {
-                    _call.Words.WriteLine($"{"",8}  {record.Loop.Name}  {record.Mode.Word()}  {record.ControlSource}  {Outputs(record)}  {Inputs(record)}");
+                    _call.Words.WriteLine(
+                        $"{"",8}  {record.Loop.Name}  {record.Mode.Word()}  {record.ControlSource}  {Outputs(record)}  {Inputs(record)}");
                 }
             }
         }
@@ -104,7 +124,13 @@ internal sealed class RunDisplay
                 }
 
                 var room = Math.Max(2, (console.Profile.Height - EventsShown - 8) / 2);
-                live.UpdateTarget(new Rows([new Text($"{Headline(mesh).TrimStart()}. Ctrl-C stops."), Table(mesh, room), .. recent.Select(line => new Text(line))]));
+                live.UpdateTarget(
+                    new Rows(
+                    [
+                        new Text($"{Headline(mesh).TrimStart()}. Ctrl-C stops."),
+                        Table(mesh, room),
+                        .. recent.Select(line => new Text(line)),
+                    ]));
             }
         });
         console.WriteLine();
@@ -112,12 +138,24 @@ internal sealed class RunDisplay
 
     private static Table Table(LiveMesh mesh, int room)
     {
-        var table = new Table().Border(TableBorder.Simple).AddColumns("loop", "mode", "serving", "value/set point", "inputs", "ms");
+        var table = new Table()
+            .Border(TableBorder.Simple)
+            .AddColumns("loop", "mode", "serving", "value/set point", "inputs", "ms");
         foreach (var record in mesh.Loops.Count <= room ? Latest(mesh) : Latest(mesh).OrderBy(IsNormal).Take(room))
         {
-            var style = IsNormal(record) ? Style.Plain : new Style(record.Mode == Mode.Safe ? Color.Red : Color.Yellow);
-            string[] cells = [record.Loop.Name, record.Mode.Word(), record.ControlSource, Outputs(record), Inputs(record), Invariant($"{record.Latency.TotalMilliseconds:F1}")];
-            table.AddRow(cells.Select(IRenderable (cell) => new Text(cell.Replace("  ", "\n", StringComparison.Ordinal), style)));
+            var warning = record.Mode == Mode.Safe ? Color.Red : Color.Yellow;
+            var style = IsNormal(record) ? Style.Plain : new Style(warning);
+            string[] cells =
+            [
+                record.Loop.Name,
+                record.Mode.Word(),
+                record.ControlSource,
+                Outputs(record),
+                Inputs(record),
+                Invariant($"{record.Latency.TotalMilliseconds:F1}"),
+            ];
+            table.AddRow(
+                cells.Select(IRenderable (cell) => new Text(cell.Replace("  ", "\n", StringComparison.Ordinal), style)));
         }
 
         return table;

@@ -24,13 +24,19 @@ internal sealed class JUnitFeature : IRunFeature
             return;
         }
 
-        if (path.Length == 0 || Directory.Exists(path) || (mesh.Path is not null && Path.GetFullPath(path) == Path.GetFullPath(mesh.Path)))
+        if (path.Length == 0
+            || Directory.Exists(path)
+            || (mesh.Path is not null && Path.GetFullPath(path) == Path.GetFullPath(mesh.Path)))
         {
-            throw new SetupException("The report cannot be written there.", "Name a file of its own, such as results.xml.", $"--junit {path}");
+            throw new SetupException(
+                "The report cannot be written there.",
+                "Name a file of its own, such as results.xml.",
+                $"--junit {path}");
         }
 
         OutputFolder.Prepare(Path.GetDirectoryName(Path.GetFullPath(path))!);
-        call.Warn(mesh.Expectations.Count > 0 ? [] : ["The mesh file has no 'expect', so the JUnit report will have no tests."]);
+        call.Warn(
+            mesh.Expectations.Count > 0 ? [] : ["The mesh file has no 'expect', so the JUnit report will have no tests."]);
     }
 
     public static void Save(Invocation call, RunResults results)
@@ -41,5 +47,6 @@ internal sealed class JUnitFeature : IRunFeature
         }
     }
 
-    public void Configure(Invocation call, MeshDocument mesh, EdgeOptions options, IServiceCollection services) => Prepare(call, mesh);
+    public void Configure(Invocation call, MeshDocument mesh, EdgeOptions options, IServiceCollection services) =>
+        Prepare(call, mesh);
 }

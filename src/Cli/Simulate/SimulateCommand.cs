@@ -17,12 +17,15 @@ internal sealed class SimulateCommand : ICliCommand
         Simulator.Prepare();
         var mesh = call.LoadMesh();
         JUnitFeature.Prepare(call, mesh);
-        call.Warn(mesh.Loops.Where(loop => loop.Design.Rig is not null).Select(loop => $"{loop.Name} has a real rig. Its model is simulated instead, and nothing is connected."));
+        call.Warn(
+            mesh.Loops.Where(loop => loop.Design.Rig is not null).Select(
+                loop => $"{loop.Name} has a real rig. Its model is simulated instead, and nothing is connected."));
 
         RunResults results;
         using (var progress = new ProgressLine(call, "Simulating"))
         {
-            results = RunResults.Simulate(mesh, call.Get(CommonOptions.Out), new ProgressSink(progress, mesh.SimulatedDuration), call.Stop);
+            results = RunResults.Simulate(
+                mesh, call.Get(CommonOptions.Out), new ProgressSink(progress, mesh.SimulatedDuration), call.Stop);
         }
 
         var status = ResultPrinter.Print(call, results);

@@ -13,7 +13,8 @@ namespace ControlMesh.Cli.Telemetry;
 internal sealed class TelemetryFeature : IRunFeature, IComputeFeature
 {
     private readonly Option<string?> _log =
-        new Option<string?>("--log") { Description = "Also write every event to standard error, as a line of JSON." }.AcceptOnlyFromAmong("json");
+        new Option<string?>("--log") { Description = "Also write every event to standard error, as a line of JSON." }
+            .AcceptOnlyFromAmong("json");
 
     public IEnumerable<Option> Options => [_log];
 

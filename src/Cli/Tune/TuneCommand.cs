@@ -5,9 +5,16 @@ namespace ControlMesh.Cli.Tune;
 
 internal sealed class TuneCommand : ICliCommand
 {
-    public Command Define() => new("tune", "Choose a rung's weights or gains, and its fallback PID's, under a bound on the peak sensitivity.")
+    public Command Define() => new(
+        "tune", "Choose a rung's weights or gains, and its fallback PID's, under a bound on the peak sensitivity.")
     {
-        CommonOptions.Mesh, TuneOptions.MaxMs, TuneOptions.Goal, TuneOptions.Loop, TuneOptions.Rung, TuneOptions.Evaluate, TuneOptions.Noise,
+        CommonOptions.Mesh,
+        TuneOptions.MaxMs,
+        TuneOptions.Goal,
+        TuneOptions.Loop,
+        TuneOptions.Rung,
+        TuneOptions.Evaluate,
+        TuneOptions.Noise,
         TuneOptions.Window, CommonOptions.Out, CommonOptions.Json,
     };
 

@@ -16,16 +16,20 @@ internal static class TuneOptions
         DefaultValueFactory = _ => 1.775,
     };
 
-    public static Option<string> Goal { get; } =
-        new Option<string>("--objective") { Description = "What to minimise.", DefaultValueFactory = _ => TuningGoal.All[0].Word }
-            .AcceptOnlyFromAmong([.. TuningGoal.All.Select(goal => goal.Word)]);
+    public static Option<string> Goal { get; } = new Option<string>("--objective")
+    {
+        Description = "What to minimise.",
+        DefaultValueFactory = _ => TuningGoal.All[0].Word,
+    }.AcceptOnlyFromAmong([.. TuningGoal.All.Select(goal => goal.Word)]);
 
-    public static Option<string?> Loop { get; } = new("--loop") { Description = "The loop; by default the first.", HelpName = "NAME" };
+    public static Option<string?> Loop { get; } =
+        new("--loop") { Description = "The loop; by default the first.", HelpName = "NAME" };
 
     public static Option<string?> Rung { get; } =
         new("--rung") { Description = "The rung; by default the best that can be tuned.", HelpName = "NAME" };
 
-    public static Option<bool> Evaluate { get; } = new("--evaluate") { Description = "Score the tuning in the file, without searching." };
+    public static Option<bool> Evaluate { get; } =
+        new("--evaluate") { Description = "Score the tuning in the file, without searching." };
 
     public static Option<string?> Noise { get; } = new("--noise")
     {
@@ -51,7 +55,9 @@ internal static class TuneOptions
         : throw new SetupException("The bound must be above 1, the sensitivity with no control at all, and at most 100.",
             "Give one from 1.2 to 2, as a rule.", MaxMs.Name);
 
-    private static int? ReadWindow(Invocation call) => call.Get(Window) is var window && window is null or (>= 10 and <= LongestWindow)
+    private static int? ReadWindow(Invocation call) => call.Get(Window) is var window
+        && window is null or (>= 10 and <= LongestWindow)
         ? window
-        : throw new SetupException($"A window of {window} samples is out of range.", $"Give 10 to {LongestWindow}.", Window.Name);
+        : throw new SetupException(
+            $"A window of {window} samples is out of range.", $"Give 10 to {LongestWindow}.", Window.Name);
 }

@@ -7,7 +7,9 @@ namespace ControlMesh.Controllers.Estimation;
 /// <summary>The estimators that a mesh file can name.</summary>
 internal static class EstimatorCatalog
 {
-    /// <summary>Following the covariance of more states takes over 50 µs a sample, on a thread that many loops share.</summary>
+    /// <summary>
+    /// Following the covariance of more states takes over 50 µs a sample, on a thread that many loops share.
+    /// </summary>
     private const int MaxVaryingStates = 32;
 
     public static IReadOnlyDictionary<string, Func<Setting, ProcessSetup, EstimatorDesign>> Types { get; } =
@@ -15,7 +17,8 @@ internal static class EstimatorCatalog
         {
             ["measured"] = (_, process) => new MeasuredDesign(process),
             ["kalman"] = ReadKalman,
-            ["ekf"] = (setting, process) => new ExtendedKalmanDesign(process, ReadNoise(setting, process, new FilterOptions())),
+            ["ekf"] = (setting, process) =>
+                new ExtendedKalmanDesign(process, ReadNoise(setting, process, new FilterOptions())),
             ["mhe"] = ReadMovingHorizon,
         };
 
@@ -43,7 +46,9 @@ internal static class EstimatorCatalog
 
     public static Shape Shape => Shape.Named("estimator", () => Shape.Either(TypeKey.Shape, Shape.Map(Keys)));
 
-    /// <summary>Reads <c>kalman</c> or <c>{type: kalman, ...}</c>. Without a setting, the estimator that suits the model.</summary>
+    /// <summary>
+    /// Reads <c>kalman</c> or <c>{type: kalman, ...}</c>. Without a setting, the estimator that suits the model.
+    /// </summary>
     public static EstimatorDesign Read(
         Setting? estimator,
         ProcessSetup process,
@@ -60,13 +65,16 @@ internal static class EstimatorCatalog
         return estimator.Locate(() => read(keys, process));
     }
 
-    /// <summary>A Kalman filter, extended where the hidden states of a nonlinear model need a gain that follows the state.</summary>
+    /// <summary>
+    /// A Kalman filter, extended where the hidden states of a nonlinear model need a gain that follows the state.
+    /// </summary>
     private static EstimatorDesign Default(ProcessSetup process)
     {
         try
         {
             return process.Sampled is LinearModel || new FilterModel(process, new FilterOptions()).IsStateMeasured
-                ? new KalmanDesign(process, new KalmanOptions { SteadyGain = process.Sampled.StateCount > MaxVaryingStates })
+                ? new KalmanDesign(
+                    process, new KalmanOptions { SteadyGain = process.Sampled.StateCount > MaxVaryingStates })
                 : new ExtendedKalmanDesign(process);
         }
         catch (SetupException)

@@ -26,26 +26,31 @@ internal static class LqReader
     private static readonly Key<TimeSpan> LawPeriodKey =
         Keys.PositiveDuration("law-period", "scpc and lqcpc: the period of the LQ law.");
 
-    public static ControllerDesign ReadLqr(Setting rung, ProcessSetup process) => new LqrDesign(process, Shared(rung, process, new LqrOptions
-    {
-        Effort = rung.Get(EffortKey, process.Inputs),
-        Feedforward = rung.Get(FeedforwardKey) ?? true,
-    }));
+    public static ControllerDesign ReadLqr(Setting rung, ProcessSetup process) =>
+        new LqrDesign(process, Shared(rung, process, new LqrOptions
+        {
+            Effort = rung.Get(EffortKey, process.Inputs),
+            Feedforward = rung.Get(FeedforwardKey) ?? true,
+        }));
 
     public static ControllerDesign ReadIntegral(Setting rung, ProcessSetup process) =>
-        new LqIntegralDesign(process, Shared(rung, process, new LqIntegralOptions { Move = rung.Get(MoveKey, process.Inputs) }));
+        new LqIntegralDesign(
+            process, Shared(rung, process, new LqIntegralOptions { Move = rung.Get(MoveKey, process.Inputs) }));
 
-    public static ControllerDesign ReadScpc(Setting rung, ProcessSetup process) => new ScpcDesign(process, Constrained(rung, process));
+    public static ControllerDesign ReadScpc(Setting rung, ProcessSetup process) =>
+        new ScpcDesign(process, Constrained(rung, process));
 
-    public static ControllerDesign ReadLqcpc(Setting rung, ProcessSetup process) => new LqcpcDesign(process, Constrained(rung, process));
+    public static ControllerDesign ReadLqcpc(Setting rung, ProcessSetup process) =>
+        new LqcpcDesign(process, Constrained(rung, process));
 
-    private static ConstrainedLqOptions Constrained(Setting rung, ProcessSetup process) => Shared(rung, process, new ConstrainedLqOptions
-    {
-        Effort = rung.Get(EffortKey, process.Inputs),
-        Horizon = rung.Get(HorizonKey),
-        FeedbackLinearisation = rung.Get(FeedbackLinearisationKey),
-        LawPeriod = rung.Get(LawPeriodKey),
-    });
+    private static ConstrainedLqOptions Constrained(Setting rung, ProcessSetup process) =>
+        Shared(rung, process, new ConstrainedLqOptions
+        {
+            Effort = rung.Get(EffortKey, process.Inputs),
+            Horizon = rung.Get(HorizonKey),
+            FeedbackLinearisation = rung.Get(FeedbackLinearisationKey),
+            LawPeriod = rung.Get(LawPeriodKey),
+        });
 
     private static T Shared<T>(Setting rung, ProcessSetup process, T options)
         where T : LqOptions => (T)(options with

@@ -90,7 +90,8 @@ internal static class PidReader
             Ti = pair.Get(TiKey),
             Td = pair.Get(TdKey) ?? TimeSpan.Zero,
             Filter = pair.Get(FilterKey),
-            Feedforward = Gains(pair[FeedforwardKey], [.. process.Disturbances, .. process.Outputs.Where(signal => signal.Controlled)]),
+            Feedforward = Gains(
+                pair[FeedforwardKey], [.. process.Disturbances, .. process.Outputs.Where(signal => signal.Controlled)]),
             Decoupler = Gains(pair[DecouplerKey], [.. process.Inputs.Where(signal => signal.Name != input)]),
         };
     }
@@ -104,8 +105,11 @@ internal static class PidReader
             Margin = item.Get(MarginKey),
         };
 
-    private static string Name(Setting setting, IReadOnlyList<Signal> signals) => signals[setting.SignalIn(signals)].Name;
+    private static string Name(Setting setting, IReadOnlyList<Signal> signals) =>
+        signals[setting.SignalIn(signals)].Name;
 
     private static ReadOnlyDictionary<string, double> Gains(Setting? setting, Signal[] signals) =>
-        (setting?.Entries ?? []).ToDictionary(entry => signals[entry.KeyIn(signals)].Name, entry => entry.Number()).AsReadOnly();
+        (setting?.Entries ?? [])
+            .ToDictionary(entry => signals[entry.KeyIn(signals)].Name, entry => entry.Number())
+            .AsReadOnly();
 }

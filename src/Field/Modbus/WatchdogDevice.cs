@@ -3,8 +3,8 @@ using ControlMesh.Plants;
 namespace ControlMesh.Field.Modbus;
 
 /// <summary>
-/// The device's side of one loop's registers, with the watchdog that a real device should have. It knows no plant and no
-/// clock: its caller runs the plant on the inputs that it applies, and hands it the readings.
+/// The device's side of one loop's registers, with the watchdog that a real device should have. It knows no plant and
+/// no clock: its caller runs the plant on the inputs that it applies, and hands it the readings.
 /// </summary>
 internal sealed class WatchdogDevice
 {
@@ -33,7 +33,9 @@ internal sealed class WatchdogDevice
         Show([points.Permit], [1]);
     }
 
-    /// <summary>Whether the heartbeat has stopped, so that each input is at its safe value, or holds without one.</summary>
+    /// <summary>
+    /// Whether the heartbeat has stopped, so that each input is at its safe value, or holds without one.
+    /// </summary>
     public bool HasShed { get; private set; }
 
     /// <summary>Checks the heartbeat, and takes the inputs from their registers unless the watchdog has shed.</summary>
@@ -52,7 +54,9 @@ internal sealed class WatchdogDevice
                 }
             }
 
-            Show(_points.ReadBacks.Zip(_points.Inputs, (readBack, input) => readBack == input ? null : readBack), _applied);
+            Show(
+                _points.ReadBacks.Zip(_points.Inputs, (readBack, input) => readBack == input ? null : readBack),
+                _applied);
             if (HasShed)
             {
                 Show(_points.Inputs, _applied);
@@ -65,7 +69,9 @@ internal sealed class WatchdogDevice
     /// <param name="values">The outputs and then the disturbances.</param>
     public void ShowReadings(IEnumerable<double> values) => Show(_points.Outputs.Concat(_points.Disturbances), values);
 
-    /// <summary>The first heartbeat arms the watchdog. It rests without the permit, when the inputs are in local hands.</summary>
+    /// <summary>
+    /// The first heartbeat arms the watchdog. It rests without the permit, when the inputs are in local hands.
+    /// </summary>
     private bool IsHeartbeatLate(TimeSpan now)
     {
         var beat = _points.Heartbeat is ModbusPoint heartbeat ? _memory[heartbeat] : 0;

@@ -86,7 +86,12 @@ internal sealed class MeshSchema
             properties[namesakes.Key] = property;
         }
 
-        var schema = new JsonObject { ["type"] = "object", ["properties"] = properties, ["additionalProperties"] = false };
+        var schema = new JsonObject
+        {
+            ["type"] = "object",
+            ["properties"] = properties,
+            ["additionalProperties"] = false,
+        };
         if (keys.FindAll(key => key.IsRequired) is { Count: > 0 } required)
         {
             schema["required"] = new JsonArray([.. required.Select(key => JsonValue.Create(key.Name))]);

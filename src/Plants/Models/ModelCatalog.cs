@@ -11,7 +11,9 @@ internal static class ModelCatalog
     /// <summary>The format of a model that is saved in a file of its own.</summary>
     public const int Version = 1;
 
-    /// <summary>By the word after 'type'. A reader gets the model's map, or the bare word where that is all there is.</summary>
+    /// <summary>
+    /// By the word after 'type'. A reader gets the model's map, or the bare word where that is all there is.
+    /// </summary>
     public static IReadOnlyDictionary<string, Func<Setting, ProcessModel>> Types { get; } = new Dictionary<string, Func<Setting, ProcessModel>>
     {
         ["two-tank"] = _ => new TwoTank(),
@@ -60,13 +62,17 @@ internal static class ModelCatalog
         EquationReader.Keys,
         StateSpaceModel.Keys)));
 
-    /// <summary>Reads a model's name, or a map with its type. The map's operating point, signals and integration become its defaults.</summary>
+    /// <summary>
+    /// Reads a model's name, or a map with its type. The map's operating point, signals and integration become its
+    /// defaults.
+    /// </summary>
     public static ProcessModel Read(Setting setting)
     {
         if (setting.IsMap && setting[VersionKey] is { } version && version.Count(1, int.MaxValue) > Version)
         {
             throw version.Error(
-                $"The model is of version {version.Text()}, and this ControlMesh reads version {Version}.", "Upgrade ControlMesh.");
+                $"The model is of version {version.Text()}, and this ControlMesh reads version {Version}.",
+                "Upgrade ControlMesh.");
         }
 
         var type = setting.IsMap ? setting.Required(TypeKey, "two-tank") : setting;
@@ -83,10 +89,13 @@ internal static class ModelCatalog
             setting.Get(IntegrationKey)));
     }
 
-    /// <summary>Reads values for some of a model's parameters, and checks that it accepts them. A time may have its unit.</summary>
+    /// <summary>
+    /// Reads values for some of a model's parameters, and checks that it accepts them. A time may have its unit.
+    /// </summary>
     public static Dictionary<string, double> ReadParameters(Setting parameters, ProcessModel model)
     {
-        var values = parameters.Entries.ToDictionary(entry => entry.Key, entry => ReadParameter(entry, model.MayBeTime(entry.Key)));
+        var values = parameters.Entries.ToDictionary(
+            entry => entry.Key, entry => ReadParameter(entry, model.MayBeTime(entry.Key)));
         parameters.Locate(() => model.With(values));
         return values;
     }
@@ -105,6 +114,7 @@ internal static class ModelCatalog
     public static Dictionary<string, double> ReadPoint(Setting? point, ProcessModel model)
     {
         var signals = model.Signals;
-        return (point?.Entries ?? []).ToDictionary(entry => signals[entry.KeyIn(signals)].Name, entry => entry.Number());
+        return (point?.Entries ?? [])
+            .ToDictionary(entry => signals[entry.KeyIn(signals)].Name, entry => entry.Number());
     }
 }

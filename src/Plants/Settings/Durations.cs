@@ -26,7 +26,9 @@ internal static class Durations
         var (digits, unit) = (text[..split].Trim(), text[split..]);
         if (digits.Length == 0)
         {
-            throw new SetupException($"{Suggestion.Quote(text)} is not a length of time.", "Write a number and a unit, such as 100ms or 2.5s.");
+            throw new SetupException(
+                $"{Suggestion.Quote(text)} is not a length of time.",
+                "Write a number and a unit, such as 100ms or 2.5s.");
         }
 
         var number = Numbers.Parse(digits);
@@ -34,7 +36,8 @@ internal static class Durations
         {
             return number == 0
                 ? TimeSpan.Zero
-                : throw new SetupException($"{Suggestion.Quote(text)} has no unit.", $"Add ms, s, min or h, as in {digits}s.");
+                : throw new SetupException(
+                    $"{Suggestion.Quote(text)} has no unit.", $"Add ms, s, min or h, as in {digits}s.");
         }
 
         var index = Array.FindIndex(Units, known => known.Name == unit);
@@ -46,7 +49,8 @@ internal static class Durations
         var ticks = Math.Round(number * Units[index].Ticks);
         return ticks >= 0 && ticks <= Longest.Ticks
             ? TimeSpan.FromTicks((long)ticks)
-            : throw new SetupException($"{Suggestion.Quote(text)} is out of range.", "Give a time from 0s to ten years.");
+            : throw new SetupException(
+                $"{Suggestion.Quote(text)} is out of range.", "Give a time from 0s to ten years.");
     }
 
     /// <summary>Text that <see cref="Parse"/> reads back to the same value.</summary>

@@ -1,6 +1,8 @@
 namespace ControlMesh.Plants.Settings;
 
-/// <summary>A key of a mesh file. A reader indexes a <see cref="Setting"/> with it, and the schema describes it.</summary>
+/// <summary>
+/// A key of a mesh file. A reader indexes a <see cref="Setting"/> with it, and the schema describes it.
+/// </summary>
 /// <param name="Name">Its name in the file.</param>
 /// <param name="Help">What an editor shows for it.</param>
 /// <param name="Shape">What it may hold.</param>

@@ -1,8 +1,8 @@
 namespace ControlMesh.Plants.Settings;
 
 /// <summary>
-/// The keys that one reader takes from one map. The reader holds a block in a static field, and declares each key
-/// below it by one of these methods. That puts the key in the schema, wherever a <see cref="Shape.Map"/> names the block.
+/// The keys that one reader takes from one map. The reader holds a block in a static field, and declares each key below
+/// it by one of these methods. That puts the key in the schema, wherever a <see cref="Shape.Map"/> names the block.
 /// </summary>
 internal sealed class KeyBlock
 {
@@ -13,8 +13,11 @@ internal sealed class KeyBlock
     /// <summary>A key whose value the reader takes apart itself.</summary>
     public Key Add(string name, string help, Shape shape) => Keep(new Key(name, help, shape));
 
-    /// <summary>A key that the schema demands. The reader asks for it by <see cref="Setting.Required(Key, string)"/>.</summary>
-    public Key Required(string name, string help, Shape shape) => Keep(new Key(name, help, shape) { IsRequired = true });
+    /// <summary>
+    /// A key that the schema demands. The reader asks for it by <see cref="Setting.Required(Key, string)"/>.
+    /// </summary>
+    public Key Required(string name, string help, Shape shape) =>
+        Keep(new Key(name, help, shape) { IsRequired = true });
 
     public Key<T> Add<T>(string name, string help, Shape shape, Func<Setting, T> read) =>
         Keep(new Key<T>(name, help, shape, read));

@@ -17,11 +17,17 @@ internal static class Numbers
 
         throw plain.Contains(',', StringComparison.Ordinal) && TryParse(plain.Replace(',', '.'), out _)
             ? DecimalComma(plain)
-            : new SetupException($"{Suggestion.Quote(text)} is not a finite number.", "Write a number such as 0.5 or 1e-3, without a unit.");
+            : new SetupException(
+                $"{Suggestion.Quote(text)} is not a finite number.",
+                "Write a number such as 0.5 or 1e-3, without a unit.");
     }
 
     public static SetupException DecimalComma(string text, string? place = null) =>
-        new($"{Suggestion.Quote(text)} has a decimal comma.", $"Write {Suggestion.Quote(text.Replace(',', '.'))}, with a decimal point and no thousands separator.", place);
+        new(
+            $"{Suggestion.Quote(text)} has a decimal comma.",
+            $"Write {Suggestion.Quote(text.Replace(',', '.'))}, with a decimal point and no thousands separator.",
+            place);
 
-    private static bool TryParse(string text, out double value) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value);
+    private static bool TryParse(string text, out double value) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value);
 }

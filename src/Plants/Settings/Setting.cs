@@ -3,8 +3,9 @@ using System.Text.Json.Nodes;
 namespace ControlMesh.Plants.Settings;
 
 /// <summary>
-/// A value, list or map from a mesh file, which knows where it was written. A map remembers the keys that it was asked for, so
-/// that every other key can be refused, with the near one suggested. A reader therefore asks for all of its keys, used or not.
+/// A value, list or map from a mesh file, which knows where it was written. A map remembers the keys that it was asked
+/// for, so that every other key can be refused, with the near one suggested. A reader therefore asks for all of its
+/// keys, used or not.
 /// </summary>
 public sealed class Setting
 {
@@ -51,9 +52,13 @@ public sealed class Setting
     public string Place => Path.Length == 0 ? _position : $"{_position}: {Path}";
 
     /// <summary>The items of a list. A key with nothing after it is an empty list.</summary>
-    public IReadOnlyList<Setting> Items => _items ?? (IsEmpty ? [] : throw Error($"Expected a list, but found {Found}.", "Write [a, b], or one item per line after '- '."));
+    public IReadOnlyList<Setting> Items => _items ?? (IsEmpty
+        ? []
+        : throw Error($"Expected a list, but found {Found}.", "Write [a, b], or one item per line after '- '."));
 
-    /// <summary>The entries of a map whose keys are names chosen by the user. The caller checks each <see cref="Key"/>.</summary>
+    /// <summary>
+    /// The entries of a map whose keys are names chosen by the user. The caller checks each <see cref="Key"/>.
+    /// </summary>
     public IReadOnlyList<Setting> Entries
     {
         get
@@ -68,15 +73,25 @@ public sealed class Setting
     /// <summary>The keys that this map has been asked for.</summary>
     internal IReadOnlyList<string> KnownKeys => _asked;
 
-    /// <summary>The folder of the file that holds this setting, or null when it came from no file and so may name none.</summary>
+    /// <summary>
+    /// The folder of the file that holds this setting, or null when it came from no file and so may name none.
+    /// </summary>
     internal string? Folder { get; init; }
 
     private bool IsEmpty => _text is null && _items is null && _entries is null;
 
-    private string Found => IsMap ? "a map" : IsList ? "a list" : _text is null ? "nothing" : Suggestion.Quote(_text);
+    private string Found => this switch
+    {
+        { IsMap: true } => "a map",
+        { IsList: true } => "a list",
+        _ => _text is null ? "nothing" : Suggestion.Quote(_text),
+    };
 
     private OrderedDictionary<string, Setting> Map =>
-        _entries ?? (IsEmpty ? [] : throw Error($"Expected keys and values, but found {Found}.", "Write {key: value}, or one 'key: value' per line."));
+        _entries ?? (IsEmpty
+            ? []
+            : throw Error($"Expected keys and values, but found {Found}.",
+                "Write {key: value}, or one 'key: value' per line."));
 
     /// <summary>The value under a key, or null when the key is absent.</summary>
     public Setting? this[string key]
@@ -110,17 +125,21 @@ public sealed class Setting
     }
 
     /// <summary>A single value, as written.</summary>
-    public string Text() => _text ?? throw Error($"Expected a single value, but found {Found}.", "Write one value after the colon.");
+    public string Text() =>
+        _text ?? throw Error($"Expected a single value, but found {Found}.", "Write one value after the colon.");
 
     /// <summary>The file that this value names, relative to the file that it stands in.</summary>
     public string FilePath() => Folder is null
-        ? throw Error("A file can be named only in a mesh file that is read from disk.", "Write the file's content here instead.")
+        ? throw Error(
+            "A file can be named only in a mesh file that is read from disk.", "Write the file's content here instead.")
         : System.IO.Path.Combine(Folder, Text().Replace('\\', '/'));
 
     /// <summary>An error at this setting, to be thrown.</summary>
     public SetupException Error(string cause, string remedy) => new(cause, remedy, Place);
 
-    /// <summary>Runs code that knows no file, and places its errors here, or at the key below here that they name.</summary>
+    /// <summary>
+    /// Runs code that knows no file, and places its errors here, or at the key below here that they name.
+    /// </summary>
     public T Locate<T>(Func<T> action)
     {
         try
@@ -133,7 +152,9 @@ public sealed class Setting
         }
     }
 
-    /// <summary>Throws for the first key that no reader asked for: here and, if <paramref name="deep"/>, below.</summary>
+    /// <summary>
+    /// Throws for the first key that no reader asked for: here and, if <paramref name="deep"/>, below.
+    /// </summary>
     public void RefuseUnknownKeys(bool deep = true)
     {
         if (_isIgnored)
@@ -163,13 +184,21 @@ public sealed class Setting
     /// <summary>Accepts whatever is here and below, unread.</summary>
     internal void Ignore() => _isIgnored = true;
 
-    /// <summary>The same content as JSON, which is also YAML. Every value is a string, exactly as it was written.</summary>
-    internal JsonNode? ToJson() =>
-        _entries is not null ? new JsonObject(_entries.Select(entry => KeyValuePair.Create(entry.Key, entry.Value.ToJson())))
-        : _items is not null ? new JsonArray([.. _items.Select(item => item.ToJson())])
-        : JsonValue.Create(_text);
+    /// <summary>
+    /// The same content as JSON, which is also YAML. Every value is a string, exactly as it was written.
+    /// </summary>
+    internal JsonNode? ToJson()
+    {
+        if (_entries is not null)
+        {
+            return new JsonObject(_entries.Select(entry => KeyValuePair.Create(entry.Key, entry.Value.ToJson())));
+        }
+
+        return _items is null ? JsonValue.Create(_text) : new JsonArray([.. _items.Select(item => item.ToJson())]);
+    }
 
     private IReadOnlyList<Setting> Children => _entries?.Values ?? _items ?? [];
 
-    private Setting? Find(string key) => _entries?.GetValueOrDefault(key) ?? Children.Select(child => child.Find(key)).FirstOrDefault(found => found is not null);
+    private Setting? Find(string key) => _entries?.GetValueOrDefault(key)
+        ?? Children.Select(child => child.Find(key)).FirstOrDefault(found => found is not null);
 }

@@ -38,7 +38,9 @@ internal abstract record Shape
     /// <summary>A map with the keys of these blocks, and no others.</summary>
     public static Shape Map(params KeyBlock[] blocks) => new MapShape(blocks);
 
-    /// <summary>A shape that is described once and only when asked for, so that it may recur or contain itself.</summary>
+    /// <summary>
+    /// A shape that is described once and only when asked for, so that it may recur or contain itself.
+    /// </summary>
     public static Shape Named(string name, Func<Shape> describe) => new NamedShape(name, describe);
 }
 

@@ -15,7 +15,9 @@ internal static class Suggestion
         }
 
         var list = string.Join(", ", names.Take(40)) + (names.Count > 40 ? ", …" : "");
-        return Nearest(found, names) is { } near ? $"Did you mean '{near}'? Accepted here: {list}." : $"Use one of: {list}.";
+        return Nearest(found, names) is { } near
+            ? $"Did you mean '{near}'? Accepted here: {list}."
+            : $"Use one of: {list}.";
     }
 
     /// <summary>The known name within a typo or two of the one found, if any.</summary>
@@ -27,7 +29,9 @@ internal static class Suggestion
             .Select(pair => pair.name)
             .FirstOrDefault();
 
-    /// <summary>A user's text as it may appear in a message: short, on one line and without terminal control codes.</summary>
+    /// <summary>
+    /// A user's text as it may appear in a message: short, on one line and without terminal control codes.
+    /// </summary>
     public static string Quote(string text) =>
         $"'{string.Concat(text.Take(60).Select(c => char.IsControl(c) ? '?' : c))}{(text.Length > 60 ? "…" : "")}'";
 
@@ -43,7 +47,8 @@ internal static class Suggestion
             {
                 d[i, j] = i == 0 || j == 0
                     ? i + j
-                    : Math.Min(Math.Min(d[i - 1, j], d[i, j - 1]) + 1, d[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                    : Math.Min(
+                        Math.Min(d[i - 1, j], d[i, j - 1]) + 1, d[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
                 if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                 {
                     d[i, j] = Math.Min(d[i, j], d[i - 2, j - 2] + 1);

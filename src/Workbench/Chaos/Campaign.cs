@@ -15,7 +15,8 @@ namespace ControlMesh.Workbench.Chaos;
 internal sealed record Campaign(int Number, Subject Subject, int Seed, IReadOnlyList<DrawnFault> Faults)
 {
     /// <summary>
-    /// Loops take turns, and so do types. On each loop, every other campaign has one fault alone, so that its effect can be measured.
+    /// Loops take turns, and so do types. On each loop, every other campaign has one fault alone, so that its effect
+    /// can be measured.
     /// </summary>
     public static Campaign Draw(int number, IReadOnlyList<Subject> subjects, int seed)
     {
@@ -83,7 +84,9 @@ internal sealed record Breach(string Name, Failure Failure, Expectation? Bound =
 /// <param name="Excursion">The furthest that a true output was from its usual path, as a share of its scale.</param>
 /// <param name="Output">That output.</param>
 /// <param name="OnFallback">For how long it was served from lower on the ladder than usual, or by no rung.</param>
-/// <param name="Recovery">From the end of the last fault until the usual rung served for good, or null when it never did.</param>
+/// <param name="Recovery">
+/// From the end of the last fault until the usual rung served for good, or null when it never did.
+/// </param>
 /// <param name="Tripped">Whether it ended with a trip latched, which waits for a person.</param>
 internal sealed record CampaignOutcome(
     Breach? Breach, long Samples, double Excursion, int Output, TimeSpan OnFallback, TimeSpan? Recovery, bool Tripped);

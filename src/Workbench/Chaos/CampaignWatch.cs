@@ -9,14 +9,16 @@ namespace ControlMesh.Workbench.Chaos;
 internal sealed class CampaignWatch(Campaign campaign, Action end) : ISampleSink
 {
     /// <summary>
-    /// A loop has got over its faults when, for this many samples, the usual rung has served and no output has strayed further.
+    /// A loop has got over its faults when, for this many samples, the usual rung has served and no output has strayed
+    /// further.
     /// </summary>
     private const int CalmSamples = 30;
 
     private readonly Subject _subject = campaign.Subject;
     private readonly PromiseCheck _promises = new();
     private readonly Check[] _bounds = [.. campaign.Subject.Bounds.Select(bound => bound.Create())];
-    private readonly long _faultsEnd = campaign.Faults.Select(fault => fault.End).DefaultIfEmpty(campaign.Subject.Horizon).Max();
+    private readonly long _faultsEnd =
+        campaign.Faults.Select(fault => fault.End).DefaultIfEmpty(campaign.Subject.Horizon).Max();
     private long _samples;
     private long _onFallback;
     private long _lastFallback = -1;
@@ -37,7 +39,8 @@ internal sealed class CampaignWatch(Campaign campaign, Action end) : ISampleSink
         }
 
         Measure(record);
-        var calmFrom = Math.Max(_faultsEnd + ComesBack.Aftermath(_subject.Design), _trippedAt ?? Math.Max(_lastFallback, _lastStray));
+        var calmFrom = Math.Max(
+            _faultsEnd + ComesBack.Aftermath(_subject.Design), _trippedAt ?? Math.Max(_lastFallback, _lastStray));
         if (_promises.Failure is not null || record.Sample >= calmFrom + CalmSamples)
         {
             end();
@@ -53,24 +56,30 @@ internal sealed class CampaignWatch(Campaign campaign, Action end) : ISampleSink
                 .Select(pair => new Breach(pair.Second.Name, pair.First.Failure!, pair.Second))
                 .MinBy(found => found.Failure.Time);
         var design = _subject.Design;
-        var recovery = _lastFallback == _lastSample ? (TimeSpan?)null : design.TimeOf(Math.Max(0, _lastFallback + 1 - _faultsEnd));
-        return new CampaignOutcome(breach, _samples, _excursion, _output, design.TimeOf(_onFallback), recovery, _trippedAt is not null);
+        var recovery = _lastFallback == _lastSample
+            ? (TimeSpan?)null
+            : design.TimeOf(Math.Max(0, _lastFallback + 1 - _faultsEnd));
+        return new CampaignOutcome(
+            breach, _samples, _excursion, _output, design.TimeOf(_onFallback), recovery, _trippedAt is not null);
     }
 
     private void Measure(SampleRecord record)
     {
         // Another seed's noise differs from the usual run's, which must not keep a campaign going.
         const double Further = 1.01;
-        (_samples, _lastSample) = (_samples + 1, record.Sample);
+        _samples++;
+        _lastSample = record.Sample;
         _trippedAt = record.State.Trip is null ? null : _trippedAt ?? record.Sample;
         if (HandoverCheck.RankOf(record.ControlSource, _subject.Design) > _subject.UsualRank(record.Sample))
         {
-            (_onFallback, _lastFallback) = (_onFallback + 1, record.Sample);
+            _onFallback++;
+            _lastFallback = record.Sample;
         }
 
         for (var i = 0; i < record.TrueOutputs!.Length; i++)
         {
-            var distance = Math.Abs(record.TrueOutputs[i] - _subject.UsualOutput(record.Sample, i)) / _subject.Design.Process.Outputs[i].Scale;
+            var distance = Math.Abs(
+                record.TrueOutputs[i] - _subject.UsualOutput(record.Sample, i)) / _subject.Design.Process.Outputs[i].Scale;
             distance = double.IsNaN(distance) ? double.PositiveInfinity : distance;
             _lastStray = distance > Further * _excursion ? record.Sample : _lastStray;
             (_excursion, _output) = distance > _excursion ? (distance, i) : (_excursion, _output);

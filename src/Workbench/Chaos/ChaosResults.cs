@@ -21,23 +21,29 @@ internal sealed record KindTotals(string Kind, IReadOnlyList<CampaignResult> Cam
 {
     public CampaignResult Worst { get; } = Campaigns.MaxBy(campaign => campaign.Outcome.Excursion)!;
 
-    public string WorstSignal => $"{Worst.Subject.Loop.Name}.{Worst.Subject.Design.Process.Outputs[Worst.Outcome.Output].Name}";
+    public string WorstSignal =>
+        $"{Worst.Subject.Loop.Name}.{Worst.Subject.Design.Process.Outputs[Worst.Outcome.Output].Name}";
 
     /// <summary>A trip's time in safe mode is left out, since it lasts until a person comes.</summary>
-    public TimeSpan? LongestFallback => Campaigns.Max(campaign => campaign.Outcome.Tripped ? (TimeSpan?)null : campaign.Outcome.OnFallback);
+    public TimeSpan? LongestFallback =>
+        Campaigns.Max(campaign => campaign.Outcome.Tripped ? (TimeSpan?)null : campaign.Outcome.OnFallback);
 
     public TimeSpan? LongestRecovery => Campaigns.Max(campaign => campaign.Outcome.Recovery);
 
     public int Trips => Campaigns.Count(campaign => campaign.Outcome.Tripped);
 
-    /// <summary>Campaigns that ended below the usual rung with no trip, as when a fault has left the plant outside a rung's ranges.</summary>
+    /// <summary>
+    /// Campaigns that ended below the usual rung with no trip, as when a fault has left the plant outside a rung's
+    /// ranges.
+    /// </summary>
     public int Unrecovered => Campaigns.Count(campaign => campaign.Outcome is { Recovery: null, Tripped: false });
 
     public int Failures => Campaigns.Count(campaign => campaign.Outcome.Breach is not null);
 }
 
 /// <summary>What came of all campaigns.</summary>
-internal sealed record ChaosResults(int Seed, IReadOnlyList<Subject> Subjects, IReadOnlyList<CampaignResult> Campaigns, IReadOnlyList<Finding> Findings)
+internal sealed record ChaosResults(
+    int Seed, IReadOnlyList<Subject> Subjects, IReadOnlyList<CampaignResult> Campaigns, IReadOnlyList<Finding> Findings)
 {
     public const int Version = 1;
     public const string Several = "several at once";
@@ -56,13 +62,16 @@ internal sealed record ChaosResults(int Seed, IReadOnlyList<Subject> Subjects, I
         (kind, group) => new KindTotals(kind, [.. group]))];
 
     /// <summary>One sentence.</summary>
-    public string Verdict => $"{Campaigns.Count} campaigns, {Samples} samples, seed {Seed}: " + (BrokenPromises, BrokenBounds) switch
-    {
-        (0, 0) => Subjects.Any(subject => subject.Bounds.Count > 0) ? "no promise or signal bound was broken." : "no promise was broken.",
-        (0, var bounds) => $"no promise was broken, but {bounds} broke a signal bound.",
-        (var promises, 0) => $"{promises} broke a promise.",
-        var (promises, bounds) => $"{promises} broke a promise, and {bounds} more a signal bound.",
-    };
+    public string Verdict =>
+        $"{Campaigns.Count} campaigns, {Samples} samples, seed {Seed}: " + (BrokenPromises, BrokenBounds) switch
+        {
+            (0, 0) => Subjects.Any(subject => subject.Bounds.Count > 0)
+                ? "no promise or signal bound was broken."
+                : "no promise was broken.",
+            (0, var bounds) => $"no promise was broken, but {bounds} broke a signal bound.",
+            (var promises, 0) => $"{promises} broke a promise.",
+            var (promises, bounds) => $"{promises} broke a promise, and {bounds} more a signal bound.",
+        };
 
     public JsonObject ToJson() => new()
     {
@@ -79,7 +88,8 @@ internal sealed record ChaosResults(int Seed, IReadOnlyList<Subject> Subjects, I
             ["campaigns"] = finding.Count,
             ["time"] = finding.Breach.Failure.Time.TotalSeconds,
             ["message"] = finding.Breach.Failure.Message,
-            ["faults"] = new JsonArray([.. finding.Campaign.Faults.Select(fault => fault.ToEntry(finding.Campaign.Subject.Design))]),
+            ["faults"] = new JsonArray(
+                [.. finding.Campaign.Faults.Select(fault => fault.ToEntry(finding.Campaign.Subject.Design))]),
             ["file"] = finding.FileName,
         })]),
         ["kinds"] = new JsonArray([.. Kinds.Select(kind => new JsonObject

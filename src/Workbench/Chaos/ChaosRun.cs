@@ -7,7 +7,9 @@ using ControlMesh.Plants.Settings;
 
 namespace ControlMesh.Workbench.Chaos;
 
-/// <summary>Runs campaigns on several threads. Each depends only on the file, the seed and its number, so the results do too.</summary>
+/// <summary>
+/// Runs campaigns on several threads. Each depends only on the file, the seed and its number, so the results do too.
+/// </summary>
 internal sealed class ChaosRun(MeshDocument mesh, ChaosSettings settings, int threads, CancellationToken stop = default)
 {
     public const int MaxRuns = 1_000_000;
@@ -35,7 +37,10 @@ internal sealed class ChaosRun(MeshDocument mesh, ChaosSettings settings, int th
         List<Subject> subjects = [.. Subject.In(mesh, settings).Where(subject => subject.Types.Count > 0)];
         if (subjects.Count == 0)
         {
-            throw new SetupException($"No loop accepts a fault of type {string.Join(" or ", settings.Types)}.", "Name other types.", mesh.Path);
+            throw new SetupException(
+                $"No loop accepts a fault of type {string.Join(" or ", settings.Types)}.",
+                "Name other types.",
+                mesh.Path);
         }
 
         ForEach(Math.Min(runs, subjects.Count), (i, simulator) => subjects[i].WarmUp(simulator, stop));
@@ -45,7 +50,10 @@ internal sealed class ChaosRun(MeshDocument mesh, ChaosSettings settings, int th
         {
             var campaign = Campaign.Draw(i + 1, subjects, seed);
             results[i] = new CampaignResult(
-                i + 1, campaign.Subject, [.. campaign.Faults.Select(fault => fault.Type)], campaign.Run(simulator, stop: stop));
+                i + 1,
+                campaign.Subject,
+                [.. campaign.Faults.Select(fault => fault.Type)],
+                campaign.Run(simulator, stop: stop));
             progress?.Report((double)Interlocked.Increment(ref done) / runs);
         });
 
@@ -58,7 +66,8 @@ internal sealed class ChaosRun(MeshDocument mesh, ChaosSettings settings, int th
         ForEach(failing.Count, (i, simulator) =>
         {
             var first = failing[i].First();
-            var (campaign, breach) = Shrinker.Shrink(Campaign.Draw(first.Number, subjects, seed), first.Outcome.Breach!, simulator, stop);
+            var (campaign, breach) = Shrinker.Shrink(
+                Campaign.Draw(first.Number, subjects, seed), first.Outcome.Breach!, simulator, stop);
             findings[i] = new Finding($"failure-{i + 1}.yaml", campaign, breach, failing[i].Count());
         });
         return new ChaosResults(seed, subjects, results, findings);

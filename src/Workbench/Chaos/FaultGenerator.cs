@@ -7,7 +7,9 @@ using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Workbench.Chaos;
 
-/// <summary>Draws faults for one loop from what the catalog says of their keys, so a new type needs nothing here.</summary>
+/// <summary>
+/// Draws faults for one loop from what the catalog says of their keys, so a new type needs nothing here.
+/// </summary>
 internal sealed class FaultGenerator(LoopDesign loop, Random random)
 {
     /// <summary>In samples: six times the default max-blind, and three times the default wait for promotion.</summary>
@@ -21,15 +23,20 @@ internal sealed class FaultGenerator(LoopDesign loop, Random random)
     /// <summary>A type of which this many draws in a row are refused does not apply to the loop.</summary>
     private const int MaxTries = 20;
 
-    /// <summary>A first fault of the given type and, if <paramref name="others"/> has any, one to four more around it.</summary>
+    /// <summary>
+    /// A first fault of the given type and, if <paramref name="others"/> has any, one to four more around it.
+    /// </summary>
     /// <param name="type">The first fault's type.</param>
     /// <param name="others">The types of the rest.</param>
     /// <param name="horizon">Every fault begins before this sample.</param>
     public List<DrawnFault> Schedule(string type, IReadOnlyList<string> others, long horizon)
     {
-        // Start-up and the moments after a scheduled change are where a fault does most harm, so they get half of the draws.
+        // Start-up and the moments after a scheduled change are where a fault does most harm, so they get half of the
+        // draws.
         long[] changes = [0, .. loop.Schedule.Select(entry => loop.SampleAt(entry.At)).Where(sample => sample < horizon)];
-        var first = random.Next(2) == 0 ? random.NextInt64(horizon) : Math.Clamp(Pick(changes) + random.Next(-8, 16), 0, horizon - 1);
+        var first = random.Next(2) == 0
+            ? random.NextInt64(horizon)
+            : Math.Clamp(Pick(changes) + random.Next(-8, 16), 0, horizon - 1);
         List<DrawnFault?> faults = [Draw(type, first)];
         for (var more = others.Count == 0 ? 0 : random.Next(1, MaxAtOnce); more > 0; more--)
         {
@@ -70,7 +77,9 @@ internal sealed class FaultGenerator(LoopDesign loop, Random random)
             if (Value(key, signal) is { } value)
             {
                 keys.Add(new(key.Name, value));
-                signal = key.Name == "signal" ? loop.Process.Signals.First(known => known.Name == (string?)value) : signal;
+                signal = key.Name == "signal"
+                    ? loop.Process.Signals.First(known => known.Name == (string?)value)
+                    : signal;
             }
         }
 
@@ -91,7 +100,8 @@ internal sealed class FaultGenerator(LoopDesign loop, Random random)
             FaultKeyKind.Size => Number(size * signal.Scale),
             FaultKeyKind.Rate => Number(signed * signal.Scale / loop.Period.TotalSeconds),
             FaultKeyKind.Position => isLeftOut ? null : Number(Position(signal)),
-            FaultKeyKind.Interval => new JsonArray([.. new[] { Position(signal), Position(signal) }.Order().Select(Number)]),
+            FaultKeyKind.Interval =>
+                new JsonArray([.. new[] { Position(signal), Position(signal) }.Order().Select(Number)]),
             FaultKeyKind.Probability => Number(Math.Min(1, size)),
             FaultKeyKind.Duration => Durations.Format(Math.Ceiling(20 * size) / 20 * loop.Period),
             _ => choices.Length == 0 ? null : Parameter(Pick(choices)),
@@ -102,7 +112,9 @@ internal sealed class FaultGenerator(LoopDesign loop, Random random)
     {
         var rest = loop.Process.Point.Inputs[loop.Process.Inputs.ToList().IndexOf(input)];
         var limits = input.HardLimits;
-        var span = double.IsFinite(limits.Width) ? limits : new Interval(limits.Clamp(rest - input.Scale), limits.Clamp(rest + input.Scale));
+        var span = double.IsFinite(limits.Width)
+            ? limits
+            : new Interval(limits.Clamp(rest - input.Scale), limits.Clamp(rest + input.Scale));
         return span.Low + (random.NextDouble() * span.Width);
     }
 
@@ -111,7 +123,10 @@ internal sealed class FaultGenerator(LoopDesign loop, Random random)
         new()
         {
             [name] =
-            Number(loop.Simulated!.Process.Model.Parameters[name] is not 0 and var value ? value * Around(0.5, 2) : Around(0.002, 0.2))
+            Number(
+                loop.Simulated!.Process.Model.Parameters[name] is not 0 and var value
+                    ? value * Around(0.5, 2)
+                    : Around(0.002, 0.2))
         };
 
     /// <summary>Evenly spread on a logarithmic scale.</summary>

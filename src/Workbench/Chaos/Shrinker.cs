@@ -3,12 +3,13 @@ using ControlMesh.Actors.Simulation;
 namespace ControlMesh.Workbench.Chaos;
 
 /// <summary>
-/// Shrinks a failing campaign until no fault can be removed, shortened or moved earlier by a halving step without the same promise
-/// or bound holding again.
+/// Shrinks a failing campaign until no fault can be removed, shortened or moved earlier by a halving step without the
+/// same promise or bound holding again.
 /// </summary>
 internal static class Shrinker
 {
-    public static (Campaign Campaign, Breach Breach) Shrink(Campaign campaign, Breach breach, Simulator simulator, CancellationToken stop)
+    public static (Campaign Campaign, Breach Breach) Shrink(
+        Campaign campaign, Breach breach, Simulator simulator, CancellationToken stop)
     {
         for (var shrunk = true; shrunk;)
         {
@@ -18,7 +19,9 @@ internal static class Shrinker
                 var candidate = campaign with { Faults = [.. faults.OrderBy(fault => fault.First)] };
                 if (candidate.Run(simulator, stop: stop).Breach is { } found && found.Name == breach.Name)
                 {
-                    (campaign, breach, shrunk) = (candidate, found, true);
+                    campaign = candidate;
+                    breach = found;
+                    shrunk = true;
                     break;
                 }
             }
@@ -27,7 +30,9 @@ internal static class Shrinker
         return (campaign, breach);
     }
 
-    /// <summary>Each has fewer faults, or less time in fault, or the same and an earlier start, so shrinking ends.</summary>
+    /// <summary>
+    /// Each has fewer faults, or less time in fault, or the same and an earlier start, so shrinking ends.
+    /// </summary>
     private static IEnumerable<IEnumerable<DrawnFault>> Smaller(IReadOnlyList<DrawnFault> faults)
     {
         IEnumerable<DrawnFault> Replace(int index, params DrawnFault[] others) =>

@@ -9,10 +9,15 @@ using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Workbench.Chaos;
 
-/// <summary>A loop that campaigns are run on, and how it behaves with no fault. One stands for all copies that have the same bounds.</summary>
+/// <summary>
+/// A loop that campaigns are run on, and how it behaves with no fault. One stands for all copies that have the same
+/// bounds.
+/// </summary>
 internal sealed class Subject
 {
-    /// <summary>Unless told otherwise, faults begin within this many samples: each campaign must first run up to its faults.</summary>
+    /// <summary>
+    /// Unless told otherwise, faults begin within this many samples: each campaign must first run up to its faults.
+    /// </summary>
     public const int DefaultHorizon = 2000;
 
     /// <summary>The run with no fault is kept in memory.</summary>
@@ -23,12 +28,13 @@ internal sealed class Subject
 
     private Subject(LoopDefinition loop, IReadOnlyList<Expectation> bounds, MeshDocument mesh, ChaosSettings settings)
     {
-        (Loop, Bounds) = (loop, bounds);
+        Loop = loop;
+        Bounds = bounds;
         var samples = Design.SampleAt(settings.Within ?? mesh.SimulatedDuration);
         Horizon = Math.Clamp(samples, 1, settings.Within is null ? DefaultHorizon : LongestHorizon);
         Samples = Horizon + FaultGenerator.LongestFault + Math.Min(ComesBack.LongestRecovery(Design), LongestHorizon);
-        var dice = new FaultGenerator(Design, new Random(0));
-        Types = [.. settings.Types.Where(type => dice.Draw(type, 0) is not null)];
+        var generator = new FaultGenerator(Design, new Random(0));
+        Types = [.. settings.Types.Where(type => generator.Draw(type, 0) is not null)];
     }
 
     /// <summary>The loop, simulated and without the file's faults.</summary>
@@ -49,18 +55,22 @@ internal sealed class Subject
 
     public static List<Subject> In(MeshDocument mesh, ChaosSettings settings)
     {
-        var bounds = mesh.Expectations.Where(expected => settings.ChecksBounds && expected.Bound is not null).ToLookup(expected => expected.Loop);
+        var bounds = mesh.Expectations.Where(expected => settings.ChecksBounds && expected.Bound is not null)
+            .ToLookup(expected => expected.Loop);
         return [.. mesh.Loops
             .DistinctBy(loop => (loop.Design.BaseName, string.Concat(bounds[loop.Name].Select(bound => bound.Bound))))
-            .Select(loop => loop with { Design = Simulated(loop.Design), Faults = [.. loop.Faults.Where(fault => fault.IsProbe)] })
+            .Select(
+                loop => loop with { Design = Simulated(loop.Design), Faults = [.. loop.Faults.Where(fault => fault.IsProbe)] })
             .Select(loop => new Subject(loop, [.. bounds[loop.Name]], mesh, settings))];
     }
 
     /// <summary>Runs it with no fault, which must be done before any campaign.</summary>
-    public void WarmUp(Simulator simulator, CancellationToken stop) => simulator.Run([Loop], Design.TimeOf(Samples), new Recorder(this), stop);
+    public void WarmUp(Simulator simulator, CancellationToken stop) =>
+        simulator.Run([Loop], Design.TimeOf(Samples), new Recorder(this), stop);
 
     /// <summary>A true output with no fault.</summary>
-    public double UsualOutput(long sample, int output) => _outputs[((int)sample * Design.Process.Outputs.Count) + output];
+    public double UsualOutput(long sample, int output) =>
+        _outputs[((int)sample * Design.Process.Outputs.Count) + output];
 
     /// <summary>The place on the ladder of whoever serves with no fault.</summary>
     public int UsualRank(long sample) => _ranks[(int)sample];

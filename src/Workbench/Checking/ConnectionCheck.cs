@@ -6,9 +6,19 @@ using ControlMesh.Plants;
 
 namespace ControlMesh.Workbench.Checking;
 
-/// <summary>One point as <c>check --connect</c> found it. Raw and value are null when there is no finite number.</summary>
+/// <summary>
+/// One point as <c>check --connect</c> found it. Raw and value are null when there is no finite number.
+/// </summary>
 internal sealed record CheckedPoint(
-    string Loop, string Point, string Location, string? Registers, double? Raw, double? Value, string Unit, string? Problem, string? Hint);
+    string Loop,
+    string Point,
+    string Location,
+    string? Registers,
+    double? Raw,
+    double? Value,
+    string Unit,
+    string? Problem,
+    string? Hint);
 
 /// <summary>Reads each point of every real rig once, and writes nothing.</summary>
 internal static class ConnectionCheck
@@ -32,7 +42,8 @@ internal static class ConnectionCheck
 
     public static string[] Row(CheckedPoint point)
     {
-        static string Show(double? number, string format) => number?.ToString(format, CultureInfo.InvariantCulture) ?? "-";
+        static string Show(double? number, string format) =>
+            number?.ToString(format, CultureInfo.InvariantCulture) ?? "-";
 
         var value = point.Value is null ? "-" : $"{Show(point.Value, "G6")} {point.Unit}";
         return [point.Loop, point.Point, point.Location, point.Registers ?? "-", Show(point.Raw, "G10"), value];
@@ -55,16 +66,19 @@ internal static class ConnectionCheck
         var process = loop.Design.Process;
         var map = rig.Points;
         var signals = map.Outputs.Concat(map.Disturbances).Concat(map.ReadBacks).Append(map.Permit)
-            .Zip<FieldPoint?, Signal>([.. process.Outputs, .. process.Disturbances, .. process.Inputs, new Signal("permit")])
+            .Zip<FieldPoint?, Signal>(
+                [.. process.Outputs, .. process.Disturbances, .. process.Inputs, new Signal("permit")])
             .Where(pair => pair.First is not null)
             .Select(pair => pair.Second);
-        return map.Read.Zip(signals, await rig.ProbeAsync()).Select(found => Describe(loop.Name, found.First, found.Second, found.Third));
+        return map.Read.Zip(signals, await rig.ProbeAsync())
+            .Select(found => Describe(loop.Name, found.First, found.Second, found.Third));
     }
 
     private static CheckedPoint Describe(string loop, FieldPoint point, Signal signal, RawReading reading)
     {
         static double? Finite(double number) => double.IsFinite(number) ? number : null;
-        var registers = string.Join(' ', reading.Words.ToArray().Select(word => word.ToString("X4", CultureInfo.InvariantCulture)));
+        var registers = string.Join(
+            ' ', reading.Words.ToArray().Select(word => word.ToString("X4", CultureInfo.InvariantCulture)));
         return new CheckedPoint(
             loop,
             point.Name,

@@ -6,7 +6,9 @@ using static System.FormattableString;
 
 namespace ControlMesh.Workbench.Checking;
 
-/// <summary>What would go wrong in a loop that is valid: tunings that are unstable, and set points that cannot be held.</summary>
+/// <summary>
+/// What would go wrong in a loop that is valid: tunings that are unstable, and set points that cannot be held.
+/// </summary>
 internal static class LoopWarnings
 {
     /// <summary>A ramp written as many entries would otherwise bury every other warning.</summary>
@@ -23,7 +25,8 @@ internal static class LoopWarnings
 
     private static IEnumerable<string> Unstable(LoopDesign loop, IReadOnlyList<string> known)
     {
-        bool IsKnown(RungDefinition rung) => rung.Design.Warnings.Any(own => own.Contains("unstable", StringComparison.Ordinal)
+        bool IsKnown(RungDefinition rung) => rung.Design.Warnings.Any(own =>
+            own.Contains("unstable", StringComparison.Ordinal)
             && known.Any(warning => warning.EndsWith($"'{rung.Name}': {own}", StringComparison.Ordinal)));
 
         var analysis = new LoopAnalysis(loop);
@@ -31,8 +34,8 @@ internal static class LoopWarnings
         {
             if (analysis.Linear(rung) is { } closed && !closed.IsStable(Insertion.None))
             {
-                yield return Invariant(
-                    $"Rung '{rung.Name}' is unstable on the {analysis.PlantName}: its closed loop has a pole of size {closed.SpectralRadius():G6}. ")
+                yield return $"Rung '{rung.Name}' is unstable on the {analysis.PlantName}: "
+                    + Invariant($"its closed loop has a pole of size {closed.SpectralRadius():G6}. ")
                     + "Change its tuning, or let 'controlmesh tune' choose one.";
             }
         }
@@ -41,26 +44,40 @@ internal static class LoopWarnings
     private static IEnumerable<string> Unreachable(LoopDesign loop)
     {
         var process = loop.Simulated?.Process ?? loop.Process;
-        var (demand, disturbances) = (new SteadyDemand(process), loop.Process.Point.Disturbances.ToArray());
+        var demand = new SteadyDemand(process);
+        var disturbances = loop.Process.Point.Disturbances.ToArray();
 
         // Where the inputs are too few for all outputs, only those that the schedule sets are meant to be held.
-        var controlled = process.Outputs.Index().Where(output => output.Item.Controlled).Select(output => output.Index).ToArray();
+        var controlled = process.Outputs.Index()
+            .Where(output => output.Item.Controlled)
+            .Select(output => output.Index)
+            .ToArray();
         var setpoints = new SortedDictionary<int, double>(
-            controlled.Where(_ => controlled.Length <= process.Inputs.Count).ToDictionary(i => i, i => loop.Process.Point.Outputs[i]));
+            controlled.Where(_ => controlled.Length <= process.Inputs.Count)
+                .ToDictionary(i => i, i => loop.Process.Point.Outputs[i]));
         var seen = new HashSet<string>();
         foreach (var entries in loop.Schedule.Where(entry => entry.Setpoints.Count + entry.Disturbances.Count > 0)
             .GroupBy(entry => loop.SampleAt(entry.At)))
         {
-            entries.SelectMany(entry => entry.Setpoints).ToList().ForEach(change => setpoints[change.Signal] = change.Value);
-            entries.SelectMany(entry => entry.Disturbances).ToList().ForEach(change => disturbances[change.Signal] = change.Value);
+            entries.SelectMany(entry => entry.Setpoints)
+                .ToList()
+                .ForEach(change => setpoints[change.Signal] = change.Value);
+            entries.SelectMany(entry => entry.Disturbances)
+                .ToList()
+                .ForEach(change => disturbances[change.Signal] = change.Value);
             var wanted = string.Join(
-                ", ", setpoints.Select(setpoint => Invariant($"{process.Outputs[setpoint.Key].Name} = {setpoint.Value:G6}")))
+                ", ",
+                setpoints.Select(setpoint => Invariant($"{process.Outputs[setpoint.Key].Name} = {setpoint.Value:G6}")))
                 + string.Concat(
                     process.Disturbances.Select(
                         (signal, i) => Invariant($"{(i == 0 ? " with" : ",")} {signal.Name} = {disturbances[i]:G6}")));
-            if (setpoints.Count > 0 && seen.Add(wanted) && demand.Breaches(setpoints, disturbances) is not { Count: 0 } and var breaches)
+            if (setpoints.Count > 0
+                && seen.Add(wanted)
+                && demand.Breaches(setpoints, disturbances) is not { Count: 0 } and var breaches)
             {
-                var why = breaches is null ? "no steady state was found there" : string.Join(", and ", breaches.Select(Describe));
+                var why = breaches is null
+                    ? "no steady state was found there"
+                    : string.Join(", and ", breaches.Select(Describe));
                 yield return $"At {Durations.Format(entries.First().At)}, the set point {wanted} is unreachable: {why}.";
             }
         }

@@ -4,13 +4,18 @@ using ControlMesh.Plants;
 
 namespace ControlMesh.Workbench.Checking;
 
-/// <summary>Notices a value that cannot be right, and finds a way to read the same registers that gives one that can.</summary>
+/// <summary>
+/// Notices a value that cannot be right, and finds a way to read the same registers that gives one that can.
+/// </summary>
 internal static class ReadingHint
 {
     /// <summary>A working sensor may read this much of its span beyond either end.</summary>
     private const double Margin = 0.05;
 
-    /// <summary>The sizes of float that instruments send. Misplaced bytes land in the exponent, and mostly give a size far outside.</summary>
+    /// <summary>
+    /// The sizes of float that instruments send. Misplaced bytes land in the exponent, and mostly give a size far
+    /// outside.
+    /// </summary>
     private static readonly Interval OrdinaryFloats = new(1e-9, 1e9);
 
     public static string? For(FieldPoint point, RawReading reading, Interval range)
@@ -27,7 +32,8 @@ internal static class ReadingHint
             ? Alternatives(registers)
                 .Select(other => (other.Keys, Raw: other.Point.Decode(reading.Words.Span)))
                 .Where(guess => IsPlausible(point, guess.Raw, range))
-                .Select(guess => FormattableString.Invariant($" With {guess.Keys} it would be {point.Scale(guess.Raw):G6}."))
+                .Select(
+                    guess => FormattableString.Invariant($" With {guess.Keys} it would be {point.Scale(guess.Raw):G6}."))
             : [];
         return doubt + (guesses.FirstOrDefault() ?? " Check where the point is, and its format, gain and offset.");
     }
@@ -37,7 +43,9 @@ internal static class ReadingHint
         var slack = double.IsFinite(range.Width) ? Margin * range.Width : 0;
         var isOddFloat = point is ModbusPoint registers && registers.Format == RegisterFormat.Float32
             && raw != 0 && !OrdinaryFloats.Contains(Math.Abs(raw));
-        return !isOddFloat && double.IsFinite(raw) && new Interval(range.Low - slack, range.High + slack).Contains(point.Scale(raw));
+        return !isOddFloat
+            && double.IsFinite(raw)
+            && new Interval(range.Low - slack, range.High + slack).Contains(point.Scale(raw));
     }
 
     /// <summary>The usual mistakes, the most usual first.</summary>

@@ -18,7 +18,10 @@ namespace ControlMesh.Workbench.Compare;
 /// <param name="Trials">The results, in order of rank.</param>
 internal sealed record Comparison(LoopDesign Loop, string? ScoredAs, IReadOnlyList<Trial> Trials)
 {
-    /// <summary>A first run includes the compiler's work. One that is shorter than this is repeated, to time steps as a running node has them.</summary>
+    /// <summary>
+    /// A first run includes the compiler's work. One that is shorter than this is repeated, to time steps as a running
+    /// node has them.
+    /// </summary>
     private static readonly TimeSpan WorthRepeating = TimeSpan.FromSeconds(0.5);
 
     /// <summary>What rungs can be ranked by. Smaller is better.</summary>
@@ -33,23 +36,32 @@ internal sealed record Comparison(LoopDesign Loop, string? ScoredAs, IReadOnlyLi
     };
 
     /// <summary>Compares the rungs of each loop of a mesh. Of several copies, the first stands for all.</summary>
-    public static List<Comparison> Of(MeshDocument mesh, string measure = "cost", IProgress<double>? progress = null, CancellationToken stop = default)
+    public static List<Comparison> Of(
+        MeshDocument mesh,
+        string measure = "cost",
+        IProgress<double>? progress = null,
+        CancellationToken stop = default)
     {
         var simulator = new Simulator();
         List<LoopDefinition> loops = [.. mesh.SimulatedLoops().DistinctBy(loop => loop.Design.BaseName)];
-        var (done, all) = (0.0, loops.Sum(loop => loop.Design.Rungs.Count));
+        var done = 0.0;
+        var all = loops.Sum(loop => loop.Design.Rungs.Count);
         return [.. loops.Select(loop =>
         {
             var mpc = loop.Design.Rungs.FirstOrDefault(rung => rung.Design is MpcDesign);
             var inputs = new double[loop.Design.Process.Inputs.Count];
-            var weights = (mpc?.Design as MpcDesign)?.Form.Weights ?? new Weights([.. loop.Design.Process.Outputs.Select(_ => 1.0)], inputs, inputs);
+            var weights = (mpc?.Design as MpcDesign)?.Form.Weights
+                ?? new Weights([.. loop.Design.Process.Outputs.Select(_ => 1.0)], inputs, inputs);
             var trials = loop.Design.Rungs.Select(rung =>
             {
                 var trial = RunAlone(simulator, loop, rung, weights, mesh.SimulatedDuration, stop);
                 progress?.Report(++done / all);
                 return trial;
             }).ToList();
-            return new Comparison(loop.Design, mpc?.Name, [.. trials.OrderBy(trial => double.IsNaN(Measures[measure](trial))).ThenBy(Measures[measure])]);
+            return new Comparison(
+                loop.Design,
+                mpc?.Name,
+                [.. trials.OrderBy(trial => double.IsNaN(Measures[measure](trial))).ThenBy(Measures[measure])]);
         })];
     }
 
@@ -65,19 +77,35 @@ internal sealed record Comparison(LoopDesign Loop, string? ScoredAs, IReadOnlyLi
             ["cost"] = Finite(trial.Cost),
             ["iae"] = ByOutput(trial, totals => totals.Iae),
             ["ise"] = ByOutput(trial, totals => totals.Ise),
-            ["movement"] = new JsonObject(Loop.Process.Inputs.Zip(trial.Movement, (input, total) => KeyValuePair.Create(input.Name, Finite(total)))),
+            ["movement"] = new JsonObject(
+                Loop.Process.Inputs.Zip(trial.Movement, (input, total) => KeyValuePair.Create(input.Name, Finite(total)))),
             ["violations"] = trial.Violations,
             ["not_served"] = trial.NotServed,
-            ["step_us"] = new JsonObject { ["p50"] = Finite(trial.MedianStepMicroseconds), ["max"] = Finite(trial.WorstStepMicroseconds) },
+            ["step_us"] = new JsonObject
+            {
+                ["p50"] = Finite(trial.MedianStepMicroseconds),
+                ["max"] = Finite(trial.WorstStepMicroseconds),
+            },
         })]),
     };
+
+    private static ScheduleEntry WithoutPins(ScheduleEntry entry) =>
+        entry with { Commands = [.. entry.Commands.Where(command => command is not PinRung)] };
 
     private static JsonNode? Finite(double value) => double.IsFinite(value) ? value : null;
 
     private static JsonObject ByOutput(Trial trial, Func<OutputTotals, double> total) =>
-        new(trial.Summary.Outputs.Where(output => output.Value.Controlled).Select(output => KeyValuePair.Create(output.Key, Finite(total(output.Value)))));
+        new(
+            trial.Summary.Outputs.Where(output => output.Value.Controlled)
+                .Select(output => KeyValuePair.Create(output.Key, Finite(total(output.Value)))));
 
-    private static Trial RunAlone(Simulator simulator, LoopDefinition loop, RungDefinition rung, Weights weights, TimeSpan duration, CancellationToken stop)
+    private static Trial RunAlone(
+        Simulator simulator,
+        LoopDefinition loop,
+        RungDefinition rung,
+        Weights weights,
+        TimeSpan duration,
+        CancellationToken stop)
     {
         // Alone, a rung has nothing to stand aside for, and faults and pins that name other rungs mean nothing.
         LoopDefinition Alone(TimedDesign design) => loop with
@@ -87,7 +115,7 @@ internal sealed record Comparison(LoopDesign Loop, string? ScoredAs, IReadOnlyLi
             {
                 Rungs = [new RungDefinition(rung.Name, rung.Type, design)],
                 Estimators = [loop.Design.Estimators[rung.Estimator]],
-                Schedule = [.. loop.Design.Schedule.Select(entry => entry with { Commands = [.. entry.Commands.Where(command => command is not PinRung)] })],
+                Schedule = [.. loop.Design.Schedule.Select(WithoutPins)],
             },
         };
 
@@ -103,7 +131,8 @@ internal sealed record Comparison(LoopDesign Loop, string? ScoredAs, IReadOnlyLi
         }
 
         stop.ThrowIfCancellationRequested();
-        (trial.MedianStepMicroseconds, trial.WorstStepMicroseconds) = (timed.MedianMicroseconds, timed.WorstMicroseconds);
+        trial.MedianStepMicroseconds = timed.MedianMicroseconds;
+        trial.WorstStepMicroseconds = timed.WorstMicroseconds;
         return trial;
     }
 }

@@ -4,7 +4,9 @@ using ControlMesh.Workbench.Reports;
 
 namespace ControlMesh.Workbench.Compare;
 
-/// <summary>What <c>compare</c> found: the rungs of each loop, ranked by one of <see cref="Comparison.Measures"/>.</summary>
+/// <summary>
+/// What <c>compare</c> found: the rungs of each loop, ranked by one of <see cref="Comparison.Measures"/>.
+/// </summary>
 internal sealed record MeshComparison(MeshDocument Mesh, string Measure, List<Comparison> Loops)
 {
     public static MeshComparison Run(

@@ -14,7 +14,9 @@ internal sealed class Trial(LoopDefinition loop, Weights weights, long samples) 
 {
     private const int MaxPointsKept = 20_000;
 
-    /// <summary>An output this far past a limit, as a share of its scale, is outside it. Soft limits are met only to about this.</summary>
+    /// <summary>
+    /// An output this far past a limit, as a share of its scale, is outside it. Soft limits are met only to about this.
+    /// </summary>
     private const double LimitMargin = 1e-3;
 
     private readonly long _stride = (samples / MaxPointsKept) + 1;
@@ -53,25 +55,35 @@ internal sealed class Trial(LoopDefinition loop, Weights weights, long samples) 
         var isOutside = false;
         foreach (var (i, output) in process.Outputs.Index())
         {
-            var (value, allowed) = (record.TrueOutputs![i], output.Limits ?? output.Range);
-            var error = output.Controlled && double.IsFinite(record.Setpoints[0, i]) ? (record.Setpoints[0, i] - value) / output.Scale : 0;
+            var value = record.TrueOutputs![i];
+            var allowed = output.Limits ?? output.Range;
+            var error = output.Controlled && double.IsFinite(record.Setpoints[0, i])
+                ? (record.Setpoints[0, i] - value) / output.Scale
+                : 0;
             Cost += weights.Track[i] * error * error;
 
             // A level that is clamped to its range has overflowed or run dry.
-            isOutside |= !(Math.Abs(value - allowed.Clamp(value)) <= LimitMargin * output.Scale) || value <= output.Range.Low || value >= output.Range.High;
+            isOutside |= !(Math.Abs(value - allowed.Clamp(value)) <= LimitMargin * output.Scale)
+                || value <= output.Range.Low
+                || value >= output.Range.High;
         }
 
         Violations += isOutside ? 1 : 0;
         foreach (var (i, input) in process.Inputs.Index())
         {
-            var (move, effort) = (record.Input(i) - record.Before!.History[0, i], record.Input(i) - process.Point.Inputs[i]);
+            var move = record.Input(i) - record.Before!.History[0, i];
+            var effort = record.Input(i) - process.Point.Inputs[i];
             Cost += ((weights.Move[i] * move * move) + (weights.Effort[i] * effort * effort)) / (input.Scale * input.Scale);
             Movement[i] += Math.Abs(move);
         }
 
         if (record.Sample % _stride == 0)
         {
-            Trace.Add((record.Time.TotalSeconds, record.TrueOutputs!, record.Setpoints[0].ToArray(), record.After!.History[0].ToArray()));
+            Trace.Add(
+                (record.Time.TotalSeconds,
+                    record.TrueOutputs!,
+                    record.Setpoints[0].ToArray(),
+                    record.After!.History[0].ToArray()));
         }
     }
 }

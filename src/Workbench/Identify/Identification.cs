@@ -23,7 +23,8 @@ internal sealed record Identification(IFittedModel Fit, JsonObject Model, IReadO
     /// <param name="progress">Told the part of the work that is done.</param>
     /// <param name="cancel">Ends the work.</param>
     /// <exception cref="SetupException">A log or the model cannot be used.</exception>
-    public static Identification Run(IdentifyRequest request, Action<double>? progress = null, CancellationToken cancel = default)
+    public static Identification Run(
+        IdentifyRequest request, Action<double>? progress = null, CancellationToken cancel = default)
     {
         // Everything is read before the fit, so that a slip is reported at once.
         var guess = request.Model is null ? default : ReadModel(request.Model);
@@ -49,7 +50,8 @@ internal sealed record Identification(IFittedModel Fit, JsonObject Model, IReadO
 
         var second = other.Log.NamedLike(fit.Log);
         var predictions = fit.Predict(second, other.Initial.Count > 0 ? other.Initial : initial);
-        findings.AddRange(fit.Predictions.Zip(predictions).SelectMany(pair => FitChecks.OfValidation(pair.First, pair.Second)));
+        findings.AddRange(
+            fit.Predictions.Zip(predictions).SelectMany(pair => FitChecks.OfValidation(pair.First, pair.Second)));
         findings.AddRange(second.Notes.Except(log.Notes).Select(note => new Finding($"In the validation log: {note}")));
         return new Identification(fit, model, findings) { Validation = (second, predictions) };
     }
@@ -78,7 +80,8 @@ internal sealed record Identification(IFittedModel Fit, JsonObject Model, IReadO
             if (input < 0 || input >= log.Inputs.Count)
             {
                 throw new SetupException(
-                    $"{Suggestion.Quote(entry)} belongs to no input.", Suggestion.For(name, log.Inputs.Select(signal => signal.Name)),
+                    $"{Suggestion.Quote(entry)} belongs to no input.",
+                    Suggestion.For(name, log.Inputs.Select(signal => signal.Name)),
                         "--initial-inputs");
             }
 

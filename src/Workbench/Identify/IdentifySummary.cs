@@ -52,10 +52,13 @@ internal static class IdentifySummary
         else
         {
             json["parameters"] = Map(
-                ((ParameterModel)result.Fit).Parameters.Select(parameter => (parameter.Key, (JsonNode)Estimate(parameter.Value))));
+                ((ParameterModel)result.Fit).Parameters
+                    .Select(parameter => (parameter.Key, (JsonNode)Estimate(parameter.Value))));
         }
 
-        json["undetermined"] = List(result.Findings.Where(finding => finding.Undetermined).Select(finding => finding.Parameter is null
+        json["undetermined"] = List(result.Findings
+            .Where(finding => finding.Undetermined)
+            .Select(finding => finding.Parameter is null
             ? new JsonObject { ["input"] = finding.Input, ["output"] = finding.Output, ["reason"] = finding.Message }
             : new JsonObject { ["parameter"] = finding.Parameter, ["reason"] = finding.Message }));
         json["warnings"] = List(result.Findings.Select(finding => (JsonNode)finding.Message));
@@ -76,9 +79,12 @@ internal static class IdentifySummary
 
     private static object?[] Row(PathVerdict path)
     {
-        var (shape, absent) = (path.Shape, path.Shape.Form == PathForm.None);
+        var shape = path.Shape;
+        var absent = path.Shape.Form == PathForm.None;
         var lags = string.Join(
-            ", ", new[] { shape.Lag, shape.SecondLag }.Where(lag => lag > 0).OrderDescending().Select(lag => HtmlPage.Number(lag)));
+            ", ",
+            new[] { shape.Lag, shape.SecondLag }.Where(lag => lag > 0).OrderDescending()
+                .Select(lag => HtmlPage.Number(lag)));
         return
         [
             $"{path.Input} → {path.Output}",
@@ -99,7 +105,8 @@ internal static class IdentifySummary
         _ => "integrating",
     };
 
-    private static string WithMargin(Fitted fitted) => $"{HtmlPage.Number(fitted.Value)} ± {HtmlPage.Number(fitted.Margin, 2)}";
+    private static string WithMargin(Fitted fitted) =>
+        $"{HtmlPage.Number(fitted.Value)} ± {HtmlPage.Number(fitted.Margin, 2)}";
 
     private static string Verdict(bool doubtful) => doubtful ? "undetermined" : "good";
 }

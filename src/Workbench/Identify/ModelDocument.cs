@@ -29,9 +29,11 @@ internal static class ModelDocument
             ["disturbances"] = List(log.Inputs.Skip(inputs).Select(input => (JsonNode)input.Name)),
             ["outputs"] = Map(fit.Paths.Where(path => path.Shape.Form != PathForm.None).GroupBy(path => path.Output)
                 .Select(paths => (paths.Key, (JsonNode)Map(paths.Select(path => (path.Input, (JsonNode)Path(path))))))),
-            ["operating-point"] = Map(point.Select(signal => (signal.First.Name, (JsonNode)Level(signal.Second, signal.First)))),
+            ["operating-point"] = Map(
+                point.Select(signal => (signal.First.Name, (JsonNode)Level(signal.Second, signal.First)))),
             ["signals"] = Map(
-                point.Select((signal, j) => (signal.First.Name, (JsonNode)Signal(signal.First, signal.Second, isInput: j < inputs)))),
+                point.Select((signal, j) =>
+                    (signal.First.Name, (JsonNode)Signal(signal.First, signal.Second, isInput: j < inputs)))),
         };
         foreach (var disturbance in log.Inputs.Skip(inputs))
         {
@@ -48,7 +50,9 @@ internal static class ModelDocument
         model.Remove("version");
         model.Insert(0, "version", ModelCatalog.Version);
         model["parameters"] = Map(fit.Model.Parameters.Select(
-            parameter => (parameter.Key, (JsonNode)(fit.Parameters.ContainsKey(parameter.Key) ? Round(parameter.Value, 7) : parameter.Value))));
+            parameter => (parameter.Key, (JsonNode)(fit.Parameters.ContainsKey(parameter.Key)
+                ? Round(parameter.Value, 7)
+                : parameter.Value))));
         model.Remove("operating-point");
         if (fit.Point is { } point)
         {
@@ -61,7 +65,8 @@ internal static class ModelDocument
     /// <summary>The model as YAML, below comments that keep its doubts with it.</summary>
     public static string ToYaml(JsonObject model, IEnumerable<Finding> findings)
     {
-        var doubts = findings.Where(finding => finding.Undetermined).Select(finding => YamlWriter.Comment(finding.Message));
+        var doubts = findings.Where(finding => finding.Undetermined)
+            .Select(finding => YamlWriter.Comment(finding.Message));
         return string.Concat(doubts) + YamlWriter.Block(model);
     }
 
@@ -90,7 +95,8 @@ internal static class ModelDocument
         else
         {
             entry["lags"] = List(
-                new[] { shape.Lag, shape.SecondLag }.Where(lag => lag > 0).OrderDescending().Select(lag => (JsonNode)Seconds(lag)));
+                new[] { shape.Lag, shape.SecondLag }.Where(lag => lag > 0).OrderDescending()
+                    .Select(lag => (JsonNode)Seconds(lag)));
         }
 
         // A dead time is not known to a thousandth of a row.
@@ -99,8 +105,8 @@ internal static class ModelDocument
     }
 
     /// <summary>
-    /// The span in the log is the scale that weights go by. It is not written as a range, which would limit the inputs and mark
-    /// readings beyond it as bad; only an input in per cent has a range that can be known from a log.
+    /// The span in the log is the scale that weights go by. It is not written as a range, which would limit the inputs
+    /// and mark readings beyond it as bad; only an input in per cent has a range that can be known from a log.
     /// </summary>
     private static JsonObject Signal(LogSignal signal, double resting, bool isInput)
     {
@@ -117,7 +123,10 @@ internal static class ModelDocument
 
     /// <summary>Five digits of the signal's span, however large its level is.</summary>
     private static double Level(double value, LogSignal signal) =>
-        Round(value, 5 + (signal.Span.Width > 0 ? (int)Math.Clamp(Math.Log10(Math.Abs(value) / signal.Span.Width), 0, 10) : 2));
+        Round(
+            value,
+            5 + (signal.Span.Width > 0 ? (int)Math.Clamp(Math.Log10(Math.Abs(value) / signal.Span.Width), 0, 10) : 2));
 
-    private static string Seconds(double seconds) => Round(seconds).ToString("0.#########", CultureInfo.InvariantCulture) + "s";
+    private static string Seconds(double seconds) =>
+        Round(seconds).ToString("0.#########", CultureInfo.InvariantCulture) + "s";
 }

@@ -11,7 +11,9 @@ using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Workbench.Margins;
 
-/// <summary>Closes a loop of a mesh file with any of its rungs: around its simulated plant, or for a real rig around its model.</summary>
+/// <summary>
+/// Closes a loop of a mesh file with any of its rungs: around its simulated plant, or for a real rig around its model.
+/// </summary>
 internal sealed class LoopAnalysis(LoopDesign design)
 {
     public LoopDesign Design => design;
@@ -28,7 +30,8 @@ internal sealed class LoopAnalysis(LoopDesign design)
     /// <summary>Each loop once, whatever its copies; or the one that has this name.</summary>
     public static IReadOnlyList<LoopDesign> Choose(MeshDocument mesh, string? name)
     {
-        List<LoopDesign> chosen = [.. mesh.Loops.Where(loop => name is null || name == loop.Name || name == loop.Design.BaseName)
+        List<LoopDesign> chosen = [.. mesh.Loops
+            .Where(loop => name is null || name == loop.Name || name == loop.Design.BaseName)
             .Select(loop => loop.Design).DistinctBy(loop => loop.BaseName)];
         return chosen.Count > 0 ? chosen : throw new SetupException(
             $"There is no loop {Suggestion.Quote(name!)}.",
@@ -44,7 +47,8 @@ internal sealed class LoopAnalysis(LoopDesign design)
         }
 
         var estimate = new Estimate(point.State.AsMemory(), point.Outputs.AsMemory(), point.Disturbances.AsMemory());
-        return rung.When.Any(when => !when.Range.Contains(when.ValueIn(estimate, Series.Constant(point.Inputs.AsSpan()))))
+        return rung.When.Any(
+            when => !when.Range.Contains(when.ValueIn(estimate, Series.Constant(point.Inputs.AsSpan()))))
             || rung.Design.OutsideDomain(estimate, returning: false) is not null
             ? "it stands aside at the operating point"
             : null;
@@ -55,7 +59,9 @@ internal sealed class LoopAnalysis(LoopDesign design)
     public SignalFlow? Law(RungDefinition rung, JsonObject edited)
     {
         var setting = YamlSettings.Parse(PidFamily.WithoutSwitching(edited).ToJsonString(), "the tuned rung");
-        var estimator = setting["estimator"] is { } own ? EstimatorCatalog.Read(own, design.Process) : design.Estimators[rung.Estimator];
+        var estimator = setting["estimator"] is { } own
+            ? EstimatorCatalog.Read(own, design.Process)
+            : design.Estimators[rung.Estimator];
         return RungLineariser.Linearise(ControllerCatalog.Read(setting, design.Process), estimator, Free!);
     }
 

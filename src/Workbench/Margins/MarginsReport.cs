@@ -7,20 +7,28 @@ internal static class MarginsReport
     public static HtmlPage Write(string mesh, IReadOnlyList<RungMargins> results)
     {
         var page = new HtmlPage($"Margins of {Path.GetFileName(mesh)}");
-        page.Paragraph("Each margin is the change, on all inputs at once and with limits off, that brings the loop to the edge of stability. "
-            + "A loop with Ms below 2 is robust. Read the phase margin beside the delay margin: a quick loop can have a wide phase margin "
-            + "and still fail when one write comes late.");
+        page.Paragraph("Each margin is the change, on all inputs at once and with limits off, "
+            + "that brings the loop to the edge of stability. "
+            + "A loop with Ms below 2 is robust. Read the phase margin beside the delay margin: "
+            + "a quick loop can have a wide phase margin and still fail when one write comes late.");
         foreach (var rungs in results.GroupBy(result => result.Loop))
         {
-            var (loop, process) = (rungs.Key, rungs.Key.Plant.Process);
+            var loop = rungs.Key;
+            var process = rungs.Key.Plant.Process;
             page.Heading($"Loop {loop.Design.BaseName}, on the {loop.PlantName}");
             page.Table([.. RungMargins.Headings.Skip(1)], rungs.Select(rung => (object?[])[.. rung.Row().Skip(1)]));
-            rungs.Select(rung => rung.Warning).OfType<string>().ToList().ForEach(warning => page.Notice(NoticeKind.Warning, warning));
+            foreach (var warning in rungs.Select(rung => rung.Warning).OfType<string>())
+            {
+                page.Notice(NoticeKind.Warning, warning);
+            }
+
             var stable = rungs.Where(rung => rung.Margins is not null).ToList();
             if (stable.Count > 0)
             {
                 page.Figure(LoopPlots.Spectrum(
-                    "Sensitivity, whose peak is Ms", loop.Plant, stable.Select(rung => (rung.Rung.Name, rung.Margins!.Sensitivity))));
+                    "Sensitivity, whose peak is Ms",
+                    loop.Plant,
+                    stable.Select(rung => (rung.Rung.Name, rung.Margins!.Sensitivity))));
             }
 
             var stepped = process.Outputs.First(output => output.Controlled);

@@ -11,7 +11,8 @@ namespace ControlMesh.Workbench.Margins;
 /// <param name="Obstacle">Why it could not be measured, or null.</param>
 /// <param name="Linear">Its linear closed loop, or null when it was measured by experiment.</param>
 /// <param name="Margins">Null when it is unstable.</param>
-internal sealed record RungMargins(LoopAnalysis Loop, RungDefinition Rung, string? Obstacle, LinearLoop? Linear, StabilityMargins? Margins)
+internal sealed record RungMargins(
+    LoopAnalysis Loop, RungDefinition Rung, string? Obstacle, LinearLoop? Linear, StabilityMargins? Margins)
 {
     public static IReadOnlyList<string> Headings { get; } =
         ["loop", "rung", "Ms", "gain margin", "phase margin", "delay margin", "period", "method"];
@@ -24,11 +25,17 @@ internal sealed record RungMargins(LoopAnalysis Loop, RungDefinition Rung, strin
     public string? Warning => (Obstacle, Margins) switch
     {
         (not null, _) => $"Loop '{Loop.Design.BaseName}': Rung '{Rung.Name}' was not measured, because {Obstacle}.",
-        (_, null) => $"Loop '{Loop.Design.BaseName}': Rung '{Rung.Name}' is unstable on the {Loop.PlantName}, and has no margins.",
+        (_, null) => $"Loop '{Loop.Design.BaseName}': Rung '{Rung.Name}' is unstable on the {Loop.PlantName}, "
+            + "and has no margins.",
         _ => null,
     };
 
-    private string? Method => Obstacle is not null ? null : Linear is null ? "experiment" : "linear";
+    private string? Method => (Obstacle, Linear) switch
+    {
+        (not null, _) => null,
+        (null, null) => "experiment",
+        _ => "linear",
+    };
 
     public static RungMargins Measure(LoopAnalysis loop, RungDefinition rung, bool byExperiment, CancellationToken stop)
     {
@@ -38,16 +45,25 @@ internal sealed record RungMargins(LoopAnalysis Loop, RungDefinition Rung, strin
         }
 
         var linear = byExperiment ? null : loop.Linear(rung);
-        return new(loop, rung, null, linear, StabilityMargins.Of((IProbedLoop?)linear ?? loop.Experiment(rung, stop), loop.Plant.Settling));
+        return new(
+            loop,
+            rung,
+            null,
+            linear,
+            StabilityMargins.Of((IProbedLoop?)linear ?? loop.Experiment(rung, stop), loop.Plant.Settling));
     }
 
     public IReadOnlyList<string> Row()
     {
-        static string Cell(double value, string unit = "") => double.IsFinite(value) ? HtmlPage.Number(value, 3) + unit : "∞";
+        static string Cell(double value, string unit = "") => double.IsFinite(value)
+            ? HtmlPage.Number(value, 3) + unit
+            : "∞";
 
         string[] cells = Margins is not { } found ? [Obstacle is null ? "unstable" : "-", "-", "-", "-", "-"] :
         [
-            HtmlPage.Number(found.Ms), Cell(found.Gain) + (found.LowGain > 0 ? $" (and {Cell(found.LowGain)})" : ""), Cell(found.Phase, "°"),
+            HtmlPage.Number(found.Ms),
+            Cell(found.Gain) + (found.LowGain > 0 ? $" (and {Cell(found.LowGain)})" : ""),
+            Cell(found.Phase, "°"),
             Cell(found.Delay * Seconds, " s"), Cell(found.Period * Seconds, " s"),
         ];
         return [Loop.Design.BaseName, Rung.Name, .. cells, Method ?? "-"];

@@ -12,7 +12,8 @@ internal static class RungSource
     /// <summary>The source keeps every value as text. Numbers and flags become such again.</summary>
     private static JsonNode? Typed(JsonNode? node, string key) => node switch
     {
-        JsonObject map => new JsonObject(map.Select(entry => KeyValuePair.Create(entry.Key, Typed(entry.Value, entry.Key)))),
+        JsonObject map =>
+            new JsonObject(map.Select(entry => KeyValuePair.Create(entry.Key, Typed(entry.Value, entry.Key)))),
         JsonArray list => new JsonArray([.. list.Select(item => Typed(item, key))]),
         _ when key == "name" => node?.DeepClone(),
         _ when double.TryParse(node?.ToString(), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)

@@ -16,5 +16,9 @@ internal sealed record Axis(string Name, string Unit = "")
     public string Label => Unit.Length == 0 ? Name : $"{Name} ({Unit})";
 
     /// <summary>The value in the axis's own, evenly spaced, measure. NaN where it cannot be shown.</summary>
-    public double Warp(double value) => (Log ? Math.Log10(value) : value) is var warped && Math.Abs(warped) < 1e300 ? warped : double.NaN;
+    public double Warp(double value)
+    {
+        var warped = Log ? Math.Log10(value) : value;
+        return Math.Abs(warped) < 1e300 ? warped : double.NaN;
+    }
 }

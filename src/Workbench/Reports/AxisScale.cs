@@ -19,19 +19,28 @@ internal sealed class AxisScale
         Axis = axis;
         if (axis.Range is { } range && axis.Warp(range.Low) < axis.Warp(range.High))
         {
-            (values, margin) = ([range.Low, range.High], 0);
+            values = [range.Low, range.High];
+            margin = 0;
         }
 
-        var (low, high) = (double.PositiveInfinity, double.NegativeInfinity);
+        var low = double.PositiveInfinity;
+        var high = double.NegativeInfinity;
         foreach (var value in values.Select(axis.Warp).Where(double.IsFinite))
         {
-            (low, high) = (Math.Min(low, value), Math.Max(high, value));
+            low = Math.Min(low, value);
+            high = Math.Max(high, value);
         }
 
         (low, high) = low > high ? (0, 1) : (low, high);
         var size = Math.Max(Math.Abs(low), Math.Abs(high));
-        var free = size < 1e-300 ? 1 : high - low > Flat * size ? margin * (high - low) : 0.05 * size;
-        (_low, _high) = (low - free, high + free);
+        var free = size switch
+        {
+            < 1e-300 => 1,
+            _ when high - low > Flat * size => margin * (high - low),
+            _ => 0.05 * size,
+        };
+        _low = low - free;
+        _high = high + free;
     }
 
     public Axis Axis { get; }
@@ -42,10 +51,14 @@ internal sealed class AxisScale
     /// <summary>Round values inside the span, at most about <paramref name="most"/> of them.</summary>
     public List<(double Fraction, string Text)> Ticks(int most)
     {
-        var values = !Axis.Log ? Even(_low, _high, most)
-            : _high - _low < 1 ? Even(Math.Pow(10, _low), Math.Pow(10, _high), most)
-            : Decades(most);
-        return [.. values.Select(value => (Fraction(value), HtmlPage.Number(value, 12))).Where(tick => tick.Item1 is > -Flat and < 1 + Flat)];
+        var values = Axis.Log switch
+        {
+            false => Even(_low, _high, most),
+            true when _high - _low < 1 => Even(Math.Pow(10, _low), Math.Pow(10, _high), most),
+            true => Decades(most),
+        };
+        return [.. values.Select(value => (Fraction(value), HtmlPage.Number(value, 12)))
+            .Where(tick => tick.Item1 is > -Flat and < 1 + Flat)];
     }
 
     private static IEnumerable<double> Even(double low, double high, int most)
@@ -61,6 +74,7 @@ internal sealed class AxisScale
         var stride = (int)Math.Ceiling((_high - _low) / most);
         var first = (int)Math.Floor(_low / stride) * stride;
         var within = 3 * (_high - _low) <= most + 2 ? RoundSteps[..3] : RoundSteps[..1];
-        return Enumerable.Range(0, most + 2).SelectMany(i => within.Select(round => round * Math.Pow(10, first + i * stride)));
+        return Enumerable.Range(0, most + 2)
+            .SelectMany(i => within.Select(round => round * Math.Pow(10, first + i * stride)));
     }
 }

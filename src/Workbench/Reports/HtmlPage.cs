@@ -11,7 +11,9 @@ internal enum NoticeKind
     Failed,
 }
 
-/// <summary>A report in one file, with no scripts and no outside resources. Every string given to it is shown as text.</summary>
+/// <summary>
+/// A report in one file, with no scripts and no outside resources. Every string given to it is shown as text.
+/// </summary>
 internal sealed class HtmlPage(string title)
 {
     // The series colours are those of Okabe and Ito (2008), which stay distinct with any common colour blindness.
@@ -43,10 +45,16 @@ internal sealed class HtmlPage(string title)
     {
         if (!double.IsFinite(value))
         {
-            return double.IsNaN(value) ? "–" : value > 0 ? "∞" : "-∞";
+            return value switch
+            {
+                double.PositiveInfinity => "∞",
+                double.NegativeInfinity => "-∞",
+                _ => "–",
+            };
         }
 
-        var rounded = double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+        var rounded = double.Parse(
+            value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
         var format = Math.Abs(rounded) is >= 1e-4 and < 1e7 ? "0.###############" : "0.###############e0";
         return rounded == 0 ? "0" : rounded.ToString(format, CultureInfo.InvariantCulture);
     }
@@ -55,16 +63,21 @@ internal sealed class HtmlPage(string title)
 
     public HtmlPage Paragraph(string text) => Add($"<p>{text}</p>\n");
 
-    public HtmlPage Notice(NoticeKind kind, string text) => Add($"<p class='notice {kind}'><b>{kind}.</b> {text}</p>\n");
+    public HtmlPage Notice(NoticeKind kind, string text) =>
+        Add($"<p class='notice {kind}'><b>{kind}.</b> {text}</p>\n");
 
     /// <summary>Text to be copied, with its lines kept.</summary>
     public HtmlPage Code(string text) => Add($"<pre>{text}</pre>\n");
 
-    /// <summary>A column that holds numbers is set to the right. A double is shown by <see cref="Number"/>, and null as nothing.</summary>
+    /// <summary>
+    /// A column that holds numbers is set to the right. A double is shown by <see cref="Number"/>, and null as nothing.
+    /// </summary>
     public HtmlPage Table(IReadOnlyList<string> headers, IEnumerable<IReadOnlyList<object?>> rows)
     {
         var all = rows.ToList();
-        string Align(int column) => all.Exists(row => row.ElementAtOrDefault(column) is double or int or long) ? "number" : "text";
+        string Align(int column) => all.Exists(row => row.ElementAtOrDefault(column) is double or int or long)
+            ? "number"
+            : "text";
         var aligns = Enumerable.Range(0, headers.Count).Select(Align).ToList();
 
         Add($"<div class='table'><table><tr>");
@@ -106,7 +119,8 @@ internal sealed class HtmlPage(string title)
         File.WriteAllText(path, ToString());
     }
 
-    private HtmlPage Figure(string caption, Markup drawing) => Add($"<figure><figcaption>{caption}</figcaption>{drawing}</figure>\n");
+    private HtmlPage Figure(string caption, Markup drawing) =>
+        Add($"<figure><figcaption>{caption}</figcaption>{drawing}</figure>\n");
 
     private HtmlPage Add(FormattableString markup)
     {

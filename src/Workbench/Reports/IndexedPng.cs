@@ -32,7 +32,8 @@ internal static class IndexedPng
         return
         [
             0x89, .. "PNG\r\n\u001a\n"u8,
-            .. Chunk([.. "IHDR"u8, .. BigEndian((uint)width), .. BigEndian((uint)height), BitsPerPixel, HasPalette, 0, 0, 0]),
+            .. Chunk(
+                [.. "IHDR"u8, .. BigEndian((uint)width), .. BigEndian((uint)height), BitsPerPixel, HasPalette, 0, 0, 0]),
             .. Chunk([.. "PLTE"u8, 0, 0, 0, .. palette]),
             .. Chunk([.. "tRNS"u8, 0]),
             .. Chunk([.. "IDAT"u8, .. packed.ToArray()]),

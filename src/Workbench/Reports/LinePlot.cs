@@ -1,6 +1,8 @@
 namespace ControlMesh.Workbench.Reports;
 
-/// <summary>Series against a shared axis, usually time. A NaN is a gap. The lists are not copied, and may be very long.</summary>
+/// <summary>
+/// Series against a shared axis, usually time. A NaN is a gap. The lists are not copied, and may be very long.
+/// </summary>
 internal sealed class LinePlot(string title, Axis x, Axis y)
 {
     private const int Colours = 7;
@@ -15,12 +17,16 @@ internal sealed class LinePlot(string title, Axis x, Axis y)
     /// <summary>Of the frame, in a drawing 920 wide.</summary>
     public double Height { get; init; } = 220;
 
-    /// <summary>Joins the points. Series are coloured in turn, unless a <paramref name="colour"/> from 0 ties one to others.</summary>
-    public LinePlot Line(string name, IReadOnlyList<double> xs, IReadOnlyList<double> ys, bool dashed = false, int? colour = null) =>
+    /// <summary>
+    /// Joins the points. Series are coloured in turn, unless a <paramref name="colour"/> from 0 ties one to others.
+    /// </summary>
+    public LinePlot Line(
+        string name, IReadOnlyList<double> xs, IReadOnlyList<double> ys, bool dashed = false, int? colour = null) =>
         With(_traces, new Trace(name, xs, ys, Held: false, dashed, colour ?? _traces.Count));
 
     /// <summary>Like <see cref="Line"/>, but each value holds until the next point.</summary>
-    public LinePlot Step(string name, IReadOnlyList<double> xs, IReadOnlyList<double> ys, bool dashed = false, int? colour = null) =>
+    public LinePlot Step(
+        string name, IReadOnlyList<double> xs, IReadOnlyList<double> ys, bool dashed = false, int? colour = null) =>
         With(_traces, new Trace(name, xs, ys, Held: true, dashed, colour ?? _traces.Count));
 
     /// <summary>A level line. An infinite one is left out.</summary>
@@ -34,14 +40,20 @@ internal sealed class LinePlot(string title, Axis x, Axis y)
     public Markup Draw()
     {
         var across = _traces.SelectMany(trace => trace.Xs).Concat(_markers.Select(marker => marker.X));
-        var up = _traces.SelectMany(trace => trace.Ys).Concat(_limits.Select(limit => limit.Value)).Concat(_markers.Select(marker => marker.Y));
-        var frame = new PlotFrame(new AxisScale(x, across), new AxisScale(y, up, margin: 0.07), Height, rightMargin: 28);
+        var up = _traces.SelectMany(trace => trace.Ys)
+            .Concat(_limits.Select(limit => limit.Value))
+            .Concat(_markers.Select(marker => marker.Y));
+        var frame = new PlotFrame(
+            new AxisScale(x, across), new AxisScale(y, up, margin: 0.07), Height, rightMargin: 28);
 
-        var (content, legend, labels) = (new Markup(), new Markup(), new Markup());
+        var content = new Markup();
+        var legend = new Markup();
+        var labels = new Markup();
         DrawBands(frame, content, labels);
         foreach (var trace in _traces)
         {
-            var style = new Markup().Add($"class='trace{(trace.Dashed ? " dashed" : "")}' style='stroke:var(--s{trace.Colour % Colours})'");
+            var style = new Markup()
+                .Add($"class='trace{(trace.Dashed ? " dashed" : "")}' style='stroke:var(--s{trace.Colour % Colours})'");
             content.Add($"<path {style} d='{TracePath.Of(trace, frame)}'/>\n");
             legend.Add($"<span><svg width='26' height='9'><path {style} d='M1 4h24'/></svg>{trace.Name}</span>");
         }
@@ -50,7 +62,8 @@ internal sealed class LinePlot(string title, Axis x, Axis y)
             .Where(limit => !double.IsNaN(limit.Down)))
         {
             content.Add($"<path class='limit' d='M0 {down}H{frame.Width}'/>");
-            labels.Add($"<text class='label' x='{frame.Width - 5}' y='{(down < 18 ? down + 14 : down - 4)}' text-anchor='end'>{name}</text>");
+            labels.Add(
+                $"<text class='label' x='{frame.Width - 5}' y='{(down < 18 ? down + 14 : down - 4)}' text-anchor='end'>{name}</text>");
         }
 
         _markers.ForEach(marker => labels.Add($"{frame.Marker(marker.Name, marker.X, marker.Y)}"));

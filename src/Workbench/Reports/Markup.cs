@@ -3,15 +3,20 @@ using System.Net;
 
 namespace ControlMesh.Workbench.Reports;
 
-/// <summary>Builds HTML and SVG from interpolated strings, in which every string is escaped and every number is a coordinate.</summary>
+/// <summary>
+/// Builds HTML and SVG from interpolated strings, in which every string is escaped and every number is a coordinate.
+/// </summary>
 internal sealed class Markup
 {
     private readonly System.Text.StringBuilder _text = new();
 
-    /// <summary>Only the literal part of <paramref name="markup"/>, and any nested <see cref="Markup"/>, can make elements.</summary>
+    /// <summary>
+    /// Only the literal part of <paramref name="markup"/>, and any nested <see cref="Markup"/>, can make elements.
+    /// </summary>
     public Markup Add(FormattableString markup)
     {
-        _text.AppendFormat(CultureInfo.InvariantCulture, markup.Format, Array.ConvertAll(markup.GetArguments(), Escape));
+        _text.AppendFormat(
+            CultureInfo.InvariantCulture, markup.Format, Array.ConvertAll(markup.GetArguments(), Escape));
         return this;
     }
 

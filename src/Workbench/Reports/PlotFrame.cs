@@ -1,6 +1,8 @@
 namespace ControlMesh.Workbench.Reports;
 
-/// <summary>The rectangle that data is drawn in, with its two axes around it. Lengths are in the drawing's own pixels.</summary>
+/// <summary>
+/// The rectangle that data is drawn in, with its two axes around it. Lengths are in the drawing's own pixels.
+/// </summary>
 internal sealed class PlotFrame(AxisScale x, AxisScale y, double height, double rightMargin)
 {
     public const double Left = 84;
@@ -8,7 +10,9 @@ internal sealed class PlotFrame(AxisScale x, AxisScale y, double height, double 
     public const double FullWidth = 920;
     private const double BottomMargin = 44;
 
-    /// <summary>Browsers drop a path with huge coordinates, so a point further out than this many frames is drawn nearer.</summary>
+    /// <summary>
+    /// Browsers drop a path with huge coordinates, so a point further out than this many frames is drawn nearer.
+    /// </summary>
     private const double FarOutside = 100;
 
     public double Width => FullWidth - Left - rightMargin;
@@ -24,11 +28,13 @@ internal sealed class PlotFrame(AxisScale x, AxisScale y, double height, double 
     /// <summary>A labelled point, for the content.</summary>
     public Markup Marker(string name, double atX, double atY)
     {
-        var (across, down) = (X(atX), Y(atY));
+        var across = X(atX);
+        var down = Y(atY);
         var (offset, anchor) = across > 0.8 * Width ? (-9, "end") : (9, "start");
         return double.IsNaN(across + down) ? new Markup() : new Markup()
             .Add($"<circle class='marker' cx='{across}' cy='{down}' r='4'/>")
-            .Add($"<text class='label' x='{across + offset}' y='{Math.Max(down - 7, 14)}' text-anchor='{anchor}'>{name}</text>");
+            .Add(
+                $"<text class='label' x='{across + offset}' y='{Math.Max(down - 7, 14)}' text-anchor='{anchor}'>{name}</text>");
     }
 
     /// <param name="title">For readers who cannot see it.</param>
@@ -37,7 +43,8 @@ internal sealed class PlotFrame(AxisScale x, AxisScale y, double height, double 
     public Markup Draw(string title, Markup content, Markup? beside = null)
     {
         var svg = new Markup()
-            .Add($"<svg class='plot' role='img' aria-label='{title}' viewBox='{-Left} {-Top} {FullWidth} {Top + Height + BottomMargin}'>");
+            .Add(
+                $"<svg class='plot' role='img' aria-label='{title}' viewBox='{-Left} {-Top} {FullWidth} {Top + Height + BottomMargin}'>");
         foreach (var (fraction, text) in x.Ticks(10))
         {
             svg.Add($"<path class='grid' d='M{fraction * Width} 0v{Height + 4}'/>")
@@ -47,12 +54,14 @@ internal sealed class PlotFrame(AxisScale x, AxisScale y, double height, double 
         foreach (var (fraction, text) in y.Ticks(Math.Max(5, (int)Height / 36)))
         {
             var down = (1 - fraction) * Height;
-            svg.Add($"<path class='grid' d='M-4 {down}H{Width}'/><text x='-7' y='{down + 4}' text-anchor='end'>{text}</text>");
+            svg.Add(
+                $"<path class='grid' d='M-4 {down}H{Width}'/><text x='-7' y='{down + 4}' text-anchor='end'>{text}</text>");
         }
 
         return svg
             .Add($"<text x='{Width / 2}' y='{Height + 38}' text-anchor='middle'>{x.Axis.Label}</text>")
-            .Add($"<text transform='translate({14 - Left} {Height / 2})rotate(-90)' text-anchor='middle'>{y.Axis.Label}</text>\n")
+            .Add(
+                $"<text transform='translate({14 - Left} {Height / 2})rotate(-90)' text-anchor='middle'>{y.Axis.Label}</text>\n")
             .Add($"<svg width='{Width}' height='{Height}'>{content}</svg>")
             .Add($"<rect class='frame' width='{Width}' height='{Height}'/>{beside}</svg>");
     }

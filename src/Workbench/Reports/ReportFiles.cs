@@ -20,5 +20,6 @@ internal static class ReportFiles
     public static void SaveJson(string path, JsonNode json) =>
         File.WriteAllText(path, json.ToJsonString(RunResults.JsonFormat) + "\n");
 
-    public static JsonArray JsonList(IEnumerable<string> texts) => new([.. texts.Select(text => JsonValue.Create(text))]);
+    public static JsonArray JsonList(IEnumerable<string> texts) =>
+        new([.. texts.Select(text => JsonValue.Create(text))]);
 }

@@ -18,7 +18,9 @@ internal sealed record ServedLoop(LoopDefinition Loop, byte Unit, PointMap Point
 
     public IEnumerable<ModbusPoint> AllPoints => Points.Read.Union(Points.Written).Cast<ModbusPoint>();
 
-    /// <summary>Places each loop at its own Modbus points, and the others in the default unit after all of those.</summary>
+    /// <summary>
+    /// Places each loop at its own Modbus points, and the others in the default unit after all of those.
+    /// </summary>
     /// <exception cref="SetupException">Two loops need the same register, or there are too many.</exception>
     public static List<ServedLoop> Place(IReadOnlyList<LoopDefinition> loops)
     {
@@ -70,13 +72,17 @@ internal sealed record ServedLoop(LoopDefinition Loop, byte Unit, PointMap Point
             var point = new ModbusPoint(table, firstFree[table], format) { Name = name };
             firstFree[table] = point.End <= ushort.MaxValue + 1
                 ? point.End
-                : throw new SetupException($"The loops need more than the 65536 addresses of the {table.Key} table.", "Serve fewer loops.");
+                : throw new SetupException(
+                    $"The loops need more than the 65536 addresses of the {table.Key} table.", "Serve fewer loops.");
             return point;
         }
 
-        ModbusPoint? Sensor(Signal signal) => signal.Measured ? Next(signal.Name, ModbusTable.InputRegisters, RegisterFormat.Float32) : null;
+        ModbusPoint? Sensor(Signal signal) => signal.Measured
+            ? Next(signal.Name, ModbusTable.InputRegisters, RegisterFormat.Float32)
+            : null;
 
-        FieldPoint[] inputs = [.. process.Inputs.Select(input => Next(input.Name, ModbusTable.HoldingRegisters, RegisterFormat.Float32))];
+        FieldPoint[] inputs = [.. process.Inputs
+            .Select(input => Next(input.Name, ModbusTable.HoldingRegisters, RegisterFormat.Float32))];
         return new PointMap(
             [.. process.Outputs.Select(Sensor)],
             [.. process.Disturbances.Select(Sensor)],
@@ -92,7 +98,8 @@ internal sealed record ServedLoop(LoopDefinition Loop, byte Unit, PointMap Point
         var owners = new Dictionary<(byte Unit, ModbusTable Table, int Address), ServedLoop>();
         foreach (var loop in served)
         {
-            foreach (var point in loop.AllPoints.Where(point => point != loop.Points.Permit && !loop.Points.Disturbances.Contains(point)))
+            foreach (var point in loop.AllPoints
+                .Where(point => point != loop.Points.Permit && !loop.Points.Disturbances.Contains(point)))
             {
                 foreach (var address in Enumerable.Range(point.Address, point.Count))
                 {
@@ -100,7 +107,8 @@ internal sealed record ServedLoop(LoopDefinition Loop, byte Unit, PointMap Point
                     if (!owners.TryAdd(cell, loop) && owners[cell] != loop)
                     {
                         throw new SetupException(
-                            $"The loops '{owners[cell].Loop.Name}' and '{loop.Loop.Name}' both use {point.Location} of unit {loop.Unit}, "
+                            $"The loops '{owners[cell].Loop.Name}' and '{loop.Loop.Name}' both use {point.Location} "
+                            + $"of unit {loop.Unit}, "
                                 + "and one address serves both.",
                             "Give them different units, or serve each from a mesh file of its own.",
                             point.Source?.Place);

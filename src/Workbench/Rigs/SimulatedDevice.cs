@@ -23,7 +23,8 @@ internal sealed class SimulatedDevice : IAsyncDisposable
         var timeout = watchdog ?? new[] { WatchdogPeriods * design.Period, ShortestWatchdog }.Max();
         _loop = served.Loop with { Design = design };
         _plant = new SimulatedRig(_loop, firstSample: 0);
-        _device = new WatchdogDevice(served.Points, design.Process.Inputs, design.Simulated!.Start.Inputs, memory, timeout);
+        _device = new WatchdogDevice(
+            served.Points, design.Process.Inputs, design.Simulated!.Start.Inputs, memory, timeout);
         _report = report;
     }
 
@@ -51,7 +52,8 @@ internal sealed class SimulatedDevice : IAsyncDisposable
         if (_device.HasShed != hadShed)
         {
             _report($"{_loop.Name}: " + (_device.HasShed
-                ? "the heartbeat has stopped, so the watchdog sheds: each input goes to its safe value, or holds without one."
+                ? "the heartbeat has stopped, so the watchdog sheds: each input goes to its safe value, "
+                    + "or holds without one."
                 : "the watchdog has let go, and the inputs follow their registers again."));
         }
 

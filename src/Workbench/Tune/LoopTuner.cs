@@ -23,22 +23,23 @@ internal sealed class LoopTuner(LoopAnalysis loop, TuningCriteria criteria, Obje
 
     public double MaxMs => maxMs;
 
-    /// <summary>The named rung. Else the best one with a linear model or none, unless that is only the fallback of a tunable MPC.</summary>
+    /// <summary>
+    /// The named rung. Else the best one with a linear model or none, unless that is only the fallback of a tunable
+    /// MPC.
+    /// </summary>
     public static RungDefinition Choose(LoopDesign design, string? name, bool searches)
     {
-        var tunable = design.Rungs.Where(IsTunable).ToList();
-        var rung = name is null
-            ? tunable.Find(each => each.Design is ArimaxMpcDesign or LinearMpcDesign or PidDesign && each != design.Rungs[^1])
-                ?? tunable.FirstOrDefault() ?? design.Rungs[0]
-            : design.Rungs.FirstOrDefault(each => each.Name == name) ?? throw new SetupException(
-                $"Loop '{design.BaseName}' has no rung {Suggestion.Quote(name)}.",
-                Suggestion.For(name, design.Rungs.Select(each => each.Name)), "--rung");
+        var rung = name is null ? DefaultRung(design) : NamedRung(design, name);
         return !searches || IsTunable(rung) ? rung : throw new SetupException(
-            $"Rung '{rung.Name}' cannot be tuned: the search sets the gains of a PID, and the weights of an MPC that tracks a set point and is not explicit.",
+            $"Rung '{rung.Name}' cannot be tuned: the search sets the gains of a PID, "
+                + "and the weights of an MPC that tracks a set point and is not explicit.",
             "Choose another with --rung, tune it as a linear-mpc and copy the weights, or score it with --evaluate.");
     }
 
-    /// <summary>The study's window, which is the horizon, if the rung states one in which the plant settles. Else long enough for that.</summary>
+    /// <summary>
+    /// The study's window, which is the horizon, if the rung states one in which the plant settles. Else long enough
+    /// for that.
+    /// </summary>
     public static int WindowFor(RungDefinition rung, LinearPlant plant) =>
         rung.Design is MpcDesign mpc && RungSource.Of(rung)["horizon"] is not null && mpc.Horizon >= plant.Settling
         ? mpc.Horizon
@@ -65,7 +66,12 @@ internal sealed class LoopTuner(LoopAnalysis loop, TuningCriteria criteria, Obje
             && loop.Design.Estimators[0] is KalmanDesign && JsonNode.Parse(loop.Design.Source)!["estimator"] is null;
         RungFamily family = rung.Design is MpcDesign mpc
             ? new MpcFamily(
-                source, mpc, MpcFamily.HorizonFor(source, mpc, loop.Plant.Settling), criteria, tried => LawOf(rung, tried), tunesFilter)
+                source,
+                mpc,
+                MpcFamily.HorizonFor(source, mpc, loop.Plant.Settling),
+                criteria,
+                tried => LawOf(rung, tried),
+                tunesFilter)
             : new PidFamily(source, (PidDesign)rung.Design, loop.Plant, tried => LawOf(rung, tried));
         if (new TuningSearch(family, criteria, objective, maxMs, stop).Run(progress) is not { } x)
         {
@@ -78,8 +84,24 @@ internal sealed class LoopTuner(LoopAnalysis loop, TuningCriteria criteria, Obje
         return before with { Controller = controller, Score = score, Found = (family, x) };
     }
 
+    private static RungDefinition DefaultRung(LoopDesign design)
+    {
+        bool IsPreferred(RungDefinition rung) =>
+            rung.Design is ArimaxMpcDesign or LinearMpcDesign or PidDesign && rung != design.Rungs[^1];
+
+        var tunable = design.Rungs.Where(IsTunable).ToList();
+        return tunable.Find(IsPreferred) ?? tunable.FirstOrDefault() ?? design.Rungs[0];
+    }
+
+    private static RungDefinition NamedRung(LoopDesign design, string name) =>
+        design.Rungs.FirstOrDefault(rung => rung.Name == name) ?? throw new SetupException(
+            $"Loop '{design.BaseName}' has no rung {Suggestion.Quote(name)}.",
+            Suggestion.For(name, design.Rungs.Select(rung => rung.Name)),
+            "--rung");
+
     private static bool IsTunable(RungDefinition rung) =>
-        rung.Design is PidDesign || (rung.Design is MpcDesign mpc and not ExplicitMpcDesign && mpc.Form.Weights.Track.Max() > 0);
+        rung.Design is PidDesign
+            || (rung.Design is MpcDesign mpc and not ExplicitMpcDesign && mpc.Form.Weights.Track.Max() > 0);
 
     private SignalFlow? LawOf(RungDefinition rung, JsonObject tried)
     {

@@ -36,16 +36,21 @@ internal static class TuneReport
             page.Paragraph("Paste under 'controllers':").Code(summary.Yaml);
         }
 
-        var shown = summary.Best.Versions.Concat(summary.Fallback?.Versions.Take(1) ?? []).Where(version => version.Score is not null)
+        var shown = summary.Best.Versions.Concat(summary.Fallback?.Versions.Take(1) ?? [])
+            .Where(version => version.Score is not null)
             .Select(version => (version.Name, Score: version.Score!)).ToList();
         if (shown.Count > 0)
         {
             page.Heading("Robustness");
             page.Figure(LoopPlots.Spectrum(
-                "Sensitivity S, whose peak is Ms", criteria.Plant, shown.Select(version => (version.Name, version.Score.Sensitivity)))
+                "Sensitivity S, whose peak is Ms",
+                criteria.Plant,
+                shown.Select(version => (version.Name, version.Score.Sensitivity)))
                 .Limit("bound", summary.Tuner.MaxMs));
             page.Figure(LoopPlots.Spectrum(
-                "Response T to the set points", criteria.Plant, shown.Select(version => (version.Name, Tracking(version.Score)))));
+                "Response T to the set points",
+                criteria.Plant,
+                shown.Select(version => (version.Name, Tracking(version.Score)))));
             page.Heading("Steps, without limits");
         }
 
@@ -73,8 +78,10 @@ internal static class TuneReport
     /// <summary>The largest singular value of T = S·G·Kr, from the set points to their outputs.</summary>
     private static IReadOnlyList<(double Frequency, double Gain)> Tracking(Score score)
     {
-        var (process, controlled) = (score.TuningCriteria.Plant.Process, score.TuningCriteria.Controlled);
-        int[] outputs = [.. Enumerable.Range(0, process.Outputs.Count)], inputs = [.. Enumerable.Range(0, process.Inputs.Count)];
+        var process = score.TuningCriteria.Plant.Process;
+        var controlled = score.TuningCriteria.Controlled;
+        int[] outputs = [.. Enumerable.Range(0, process.Outputs.Count)];
+        int[] inputs = [.. Enumerable.Range(0, process.Inputs.Count)];
         return [.. Contour.Frequencies(score.Loop.LongestLag).Skip(1).Select(frequency =>
         {
             var (s, _, plant) = TuningCriteria.Closed(score.Loop, frequency);
@@ -89,19 +96,26 @@ internal static class TuneReport
     {
         static Axis AxisOf(SweepAxis axis) => new(axis.Name) { Log = axis.IsLogarithmic };
 
-        var (across, up) = (sweep.Axes[0], sweep.Axes[^1]);
+        var across = sweep.Axes[0];
+        var up = sweep.Axes[^1];
         var row = sweep.Axes.Count == 1 ? 0 : up.Values.Index().MinBy(value => Math.Abs(value.Item - up.Chosen)).Index;
-        LinePlot Along(string name, string meaning, Func<SweepCell, double> value) =>
-            new LinePlot($"{name}: {meaning}", AxisOf(across), new Axis(name) { Log = name.StartsWith('R') }) { Height = 170 }
-                .Line(name, across.Values, [.. sweep.Cells.Select(cells => cells[row] is { } cell ? value(cell) : double.NaN)])
+        LinePlot Along(string name, string meaning, Func<SweepCell, double> value)
+        {
+            var axis = new Axis(name) { Log = name.StartsWith('R') };
+            double[] values = [.. sweep.Cells.Select(cells => cells[row] is { } cell ? value(cell) : double.NaN)];
+            return new LinePlot($"{name}: {meaning}", AxisOf(across), axis) { Height = 170 }
+                .Line(name, across.Values, values)
                 .Band("tuned", across.Chosen, across.Chosen);
+        }
 
-        page.Paragraph(sweep.Axes.Count == 1 ? "Gaps are unstable." : "Blank tunings are unstable, or break the bound on Ms.");
+        page.Paragraph(
+            sweep.Axes.Count == 1 ? "Gaps are unstable." : "Blank tunings are unstable, or break the bound on Ms.");
         foreach (var (name, meaning, value) in sweep.Axes.Count == 1 ? Measures[..4] : Measures)
         {
             double Shown(int i, int j) => sweep.Cells[i][j] is { } cell && cell.Ms <= maxMs ? value(cell) : double.NaN;
             _ = sweep.Axes.Count == 1
-                ? page.Figure(Along(name, meaning, value).Limit("bound", name == "Ms" ? maxMs : double.PositiveInfinity))
+                ? page.Figure(
+                    Along(name, meaning, value).Limit("bound", name == "Ms" ? maxMs : double.PositiveInfinity))
                 : page.Figure(
                     new ColourMap($"{name}: {meaning}", AxisOf(across), across.Values, AxisOf(up), up.Values,
                     new Axis(name) { Log = name.StartsWith("Ruu", StringComparison.Ordinal) }, Shown)
@@ -109,7 +123,8 @@ internal static class TuneReport
         }
 
         page.Figure(Along("Jr", "error after a set-point step", cell => cell.Jr));
-        var candidates = sweep.Cells.SelectMany((cells, i) => cells.Select((cell, j) => (Cell: cell!, Place: new[] { i, j })))
+        var candidates = sweep.Cells.SelectMany(
+            (cells, i) => cells.Select((cell, j) => (Cell: cell!, Place: new[] { i, j })))
             .Where(tuning => Math.Abs((tuning.Cell?.Ms ?? 0) / maxMs - 1) <= NearBound).ToList();
         if (candidates.Count > 0)
         {

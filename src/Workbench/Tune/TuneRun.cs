@@ -29,7 +29,8 @@ internal sealed class TuneRun
         _noise = KnownNoise(loop.Design, request.Noise);
 
         var window = request.Window ?? LoopTuner.WindowFor(chosen, loop.Plant);
-        _tuner = new LoopTuner(loop, new TuningCriteria(loop.Plant, window, _noise), request.Goal.Objective, request.MaxMs);
+        _tuner = new LoopTuner(
+            loop, new TuningCriteria(loop.Plant, window, _noise), request.Goal.Objective, request.MaxMs);
 
         var last = loop.Design.Rungs[^1];
         var hasFallback = last != chosen
@@ -52,10 +53,14 @@ internal sealed class TuneRun
     private static Dictionary<string, double> KnownNoise(LoopDesign loop, IEnumerable<string> given)
     {
         var process = loop.Process;
-        var levels = process.Outputs.Zip(loop.Simulated?.OutputNoise ?? [], (output, level) => (output.Name, Level: level))
+        var levels = process.Outputs.Zip(
+            loop.Simulated?.OutputNoise ?? [], (output, level) => (output.Name, Level: level))
             .Where(noise => noise.Level > 0)
             .ToDictionary();
-        var names = process.Outputs.Concat(process.Disturbances).Concat(process.Inputs).Select(signal => signal.Name).ToList();
+        var names = process.Outputs.Concat(process.Disturbances)
+            .Concat(process.Inputs)
+            .Select(signal => signal.Name)
+            .ToList();
         foreach (var entry in given)
         {
             if (entry.Split('=', StringSplitOptions.TrimEntries) is not [var name, var text]
@@ -70,7 +75,8 @@ internal sealed class TuneRun
 
             if (!names.Contains(name))
             {
-                throw new SetupException($"Unknown signal {Suggestion.Quote(name)}.", Suggestion.For(name, names), NoiseFlag);
+                throw new SetupException(
+                    $"Unknown signal {Suggestion.Quote(name)}.", Suggestion.For(name, names), NoiseFlag);
             }
 
             levels[name] = level;

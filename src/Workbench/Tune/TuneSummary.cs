@@ -19,10 +19,13 @@ internal sealed record TuneSummary(
     IReadOnlyList<TunedRung> Rungs,
     IReadOnlyDictionary<string, double> KnownNoise)
 {
-    /// <summary>An input whose standard deviation is this share of its span spends its life between its limits.</summary>
+    /// <summary>
+    /// An input whose standard deviation is this share of its span spends its life between its limits.
+    /// </summary>
     private const double RestlessShare = 0.1;
 
-    public static IReadOnlyList<string> Headings { get; } = ["tuning", "Ms", "objective", "‖Jr‖", "‖Jd‖", "output noise", "input noise"];
+    public static IReadOnlyList<string> Headings { get; } =
+        ["tuning", "Ms", "objective", "‖Jr‖", "‖Jd‖", "output noise", "input noise"];
 
     public TunedRung Best => Rungs[0];
 
@@ -75,7 +78,9 @@ internal sealed record TuneSummary(
         }
     }
 
-    /// <summary>Scores the tunings around the one that was found. That is done only for one input and one output.</summary>
+    /// <summary>
+    /// Scores the tunings around the one that was found. That is done only for one input and one output.
+    /// </summary>
     public Sweep? SweepAround(IProgress<double> progress, CancellationToken stop) =>
         Best.Found is var (family, x) && Tuner.Loop.Design.Process is { Inputs.Count: 1, Outputs.Count: 1 }
             ? Sweep.Around(family, x, TuningCriteria, Tuner.Loop.PlantIsModel, progress, stop)
@@ -101,7 +106,8 @@ internal sealed record TuneSummary(
             ["noise"] = load.Noise,
         })]);
         json["noise"] = new JsonObject(
-            Process.Outputs.Zip(TuningCriteria.SensorNoise, (output, noise) => KeyValuePair.Create(output.Name, (JsonNode?)noise)));
+            Process.Outputs.Zip(
+                TuningCriteria.SensorNoise, (output, noise) => KeyValuePair.Create(output.Name, (JsonNode?)noise)));
         json["warnings"] = ReportFiles.JsonList([.. Mesh.Warnings, .. Warnings]);
         return json;
     }
@@ -126,7 +132,8 @@ internal sealed record TuneSummary(
 
         foreach (var (j, input) in Process.Inputs.Index().Where(_ => KnownNoise.Count > 0))
         {
-            if (Math.Sqrt(score.Variances.Inputs[j, j]) is var deviation && deviation > RestlessShare * input.HardLimits.Width)
+            var deviation = Math.Sqrt(score.Variances.Inputs[j, j]);
+            if (deviation > RestlessShare * input.HardLimits.Width)
             {
                 yield return $"Under rung '{name}', noise alone gives {input.Name} a standard deviation of "
                     + $"{HtmlPage.Number(deviation, 3)}. Lower --max-ms to calm it.";

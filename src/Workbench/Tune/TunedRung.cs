@@ -15,16 +15,22 @@ internal sealed record TunedRung(RungDefinition Rung, JsonObject Controller, Sco
     /// <summary>Where the search ended, or null when there was none.</summary>
     public (RungFamily Family, double[] X)? Found { get; init; }
 
-    /// <summary>The tuning in the file and, after a search, the new one, each with its name in tables and plots.</summary>
+    /// <summary>
+    /// The tuning in the file and, after a search, the new one, each with its name in tables and plots.
+    /// </summary>
     public IEnumerable<(string Name, Score? Score)> Versions =>
         Found is null ? [(Rung.Name, Score)] : [($"{Rung.Name} tuned", Score), ($"{Rung.Name} before", Before)];
 
     public JsonObject ToJson(Objective objective)
     {
         static JsonNode? Rows(IEnumerable<IEnumerable<double>>? rows) =>
-            rows is null ? null : new JsonArray([.. rows.Select(row => new JsonArray([.. row.Select(value => JsonValue.Create(value))]))]);
+            rows is null
+                ? null
+                : new JsonArray(
+                    [.. rows.Select(row => new JsonArray([.. row.Select(value => JsonValue.Create(value))]))]);
 
-        static JsonNode? Part(double[,]? part) => Rows(part is null ? null : CreateMatrix.DenseOfArray(part).ToRowArrays());
+        static JsonNode? Part(double[,]? part) =>
+            Rows(part is null ? null : CreateMatrix.DenseOfArray(part).ToRowArrays());
 
         var variances = Score?.Variances;
         return new JsonObject
@@ -42,7 +48,12 @@ internal sealed record TunedRung(RungDefinition Rung, JsonObject Controller, Sco
             ["ryy_w"] = Part(variances?.OutputsFromLoads),
             ["ruu_v"] = Part(variances?.InputsFromSensors),
             ["ruu_w"] = Part(variances?.InputsFromLoads),
-            ["before"] = new JsonObject { ["stable"] = Before is not null, ["ms"] = Before?.Ms, ["objective"] = Before?.Value(objective) },
+            ["before"] = new JsonObject
+            {
+                ["stable"] = Before is not null,
+                ["ms"] = Before?.Ms,
+                ["objective"] = Before?.Value(objective),
+            },
         };
     }
 }

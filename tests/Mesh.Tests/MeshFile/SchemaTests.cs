@@ -24,7 +24,9 @@ public class SchemaTests
         .Where(path => File.ReadLines(path).Any(line => line.StartsWith("loops:", StringComparison.Ordinal)))
         .Append(EveryReader);
 
-    /// <summary>A reader asks for all of its keys, given or not, so files that reach every reader show every key.</summary>
+    /// <summary>
+    /// A reader asks for all of its keys, given or not, so files that reach every reader show every key.
+    /// </summary>
     [Fact]
     public void The_schema_has_exactly_the_keys_that_the_readers_ask_for()
     {
@@ -40,14 +42,17 @@ public class SchemaTests
         var unread = offered.Except(asked).ToList();
 
         Assert.True(lacking.Count == 0, $"The schema lacks keys that readers ask for:\n{string.Join('\n', lacking)}");
-        Assert.True(unread.Count == 0, $"No reader of the examples or of {EveryReader} asks for:\n{string.Join('\n', unread)}");
+        Assert.True(
+            unread.Count == 0, $"No reader of the examples or of {EveryReader} asks for:\n{string.Join('\n', unread)}");
     }
 
     [Fact]
     public async Task The_examples_and_the_manuals_mesh_files_are_valid()
     {
         var validator = await Validator;
-        var meshes = MeshFiles.Select(path => (Name: path, Text: File.ReadAllText(path))).Concat(ManualTests.WholeMeshes).ToList();
+        var meshes = MeshFiles.Select(path => (Name: path, Text: File.ReadAllText(path)))
+            .Concat(ManualTests.WholeMeshes)
+            .ToList();
 
         Assert.True(meshes.Count > 15);
         Assert.Empty(meshes.SelectMany(
@@ -86,7 +91,8 @@ public class SchemaTests
     [InlineData("{horizon: 20}", false)]
     public async Task Values_are_held_to_their_keys_limits_and_choices(string rung, bool isValid)
     {
-        var mesh = AsEditorsRead($"version: 1\nloops: [{{name: a, period: 1s, model: two-tank, controllers: [{rung}]}}]");
+        var mesh = AsEditorsRead(
+            $"version: 1\nloops: [{{name: a, period: 1s, model: two-tank, controllers: [{rung}]}}]");
 
         Assert.Equal(isValid, (await Validator).Validate(mesh.ToJsonString()).Count == 0);
     }
@@ -94,7 +100,8 @@ public class SchemaTests
     private static string EveryFault()
     {
         var mesh = new StringWriter();
-        mesh.WriteLine("version: 1\nloops: [{name: a, period: 100ms, model: air-heater, controllers: [{type: linear-mpc}]}]");
+        mesh.WriteLine(
+            "version: 1\nloops: [{name: a, period: 100ms, model: air-heater, controllers: [{type: linear-mpc}]}]");
         mesh.WriteLine("faults:");
         var loop = MeshReader.Parse(mesh.ToString()).Loops[0].Design;
         var generator = new FaultGenerator(loop, new Random(1));
@@ -186,7 +193,8 @@ public class SchemaTests
             YamlSequenceNode list => new JsonArray([.. list.Select(Typed)]),
             YamlScalarNode { Style: not ScalarStyle.Plain } => $"{node}",
             _ when bool.TryParse($"{node}", out var flag) => flag,
-            _ when double.TryParse($"{node}", NumberStyles.Float, CultureInfo.InvariantCulture, out var number) => number,
+            _ when double.TryParse($"{node}", NumberStyles.Float, CultureInfo.InvariantCulture, out var number) =>
+                number,
             _ => $"{node}",
         };
     }

@@ -86,7 +86,14 @@ internal static class EquationReader
         var (a, b, c) = (graph.Jacobian(rates, x), graph.Jacobian(rates, v), graph.Jacobian(values, extended));
         var isLinear = graph.Needed([.. a, .. b, .. c]).All(term => term.Is.Kind != Term.Kind.Variable);
         return new EquationModel.Compiled(
-            inputs, disturbances, states, outputs, parameters, delays, [.. direct.Select(variable => variable - states.Length)], isLinear,
+            inputs,
+            disturbances,
+            states,
+            outputs,
+            parameters,
+            delays,
+            [.. direct.Select(variable => variable - states.Length)],
+            isLinear,
             TermCompiler.Compile(graph, [.. tables], x, rates),
             TermCompiler.Compile(graph, [.. tables], x, rates, a, b),
             TermCompiler.Compile(graph, [.. tables], extended, values),
@@ -94,7 +101,8 @@ internal static class EquationReader
     }
 
     /// <summary>A map of expressions, or a list of states and intermediates.</summary>
-    private static (Signal[] Signals, Term[] Values) ReadOutputs(Setting outputs, EquationScope scope, Signal[] variables, int stateCount)
+    private static (Signal[] Signals, Term[] Values) ReadOutputs(
+        Setting outputs, EquationScope scope, Signal[] variables, int stateCount)
     {
         var names = new SignalNames();
         var signals = outputs.IsList
@@ -109,7 +117,8 @@ internal static class EquationReader
             {
                 throw entries[i].Error(
                     $"'{signals[i].Name}' is already the name of another signal.",
-                    "Give the output a name of its own. Only an output that is simply a state may share that state's name.");
+                    "Give the output a name of its own. Only an output that is simply a state may share that "
+                        + "state's name.");
             }
         }
 
@@ -125,17 +134,21 @@ internal static class EquationReader
         }
 
         IReadOnlyList<Setting> Column(Key key, int index) =>
-            table.IsMap ? table.Required(key, "[0, 0.5, 1]").Items : [.. table.Items.Select(point => point.Items[index])];
+            table.IsMap
+                ? table.Required(key, "[0, 0.5, 1]").Items
+                : [.. table.Items.Select(point => point.Items[index])];
 
         var (x, y) = (Column(XKey, 0), Column(YKey, 1));
         if (x.Count != y.Count || x.Count is < 2 or > MaxTablePoints)
         {
             throw table.Error(
-                $"The table has {x.Count} values of x and {y.Count} of y.", $"Give as many of each, from 2 to {MaxTablePoints}.");
+                $"The table has {x.Count} values of x and {y.Count} of y.",
+                $"Give as many of each, from 2 to {MaxTablePoints}.");
         }
 
         return x.Skip(1).Where((item, i) => item.Number() <= x[i].Number()).FirstOrDefault() is { } falling
-            ? throw falling.Error($"{falling.Text()} is not above the x before it.", "List the points in order of rising x, each once.")
+            ? throw falling.Error(
+                $"{falling.Text()} is not above the x before it.", "List the points in order of rising x, each once.")
             : new LookupTable([.. x.Select(item => item.Number())], [.. y.Select(item => item.Number())]);
     }
 
@@ -144,7 +157,8 @@ internal static class EquationReader
         var delays = new EquationModel.Delay[sources.Length];
         foreach (var entry in map?.Entries ?? [])
         {
-            var (source, index) = (entry.KeyIn(sources), Array.FindIndex(parameters, parameter => parameter.Name == entry.Text()));
+            var source = entry.KeyIn(sources);
+            var index = Array.FindIndex(parameters, parameter => parameter.Name == entry.Text());
             if (index >= 0)
             {
                 parameters[index] = Parameter.NotNegative(parameters[index].Name, parameters[index].Default);

@@ -46,7 +46,8 @@ internal static class TransferFunctionReader
         Signal[] sources = [.. inputs, .. disturbances];
         var paths = table.Entries.Select(row => ReadRow(row, sources)).ToArray();
         return table.Locate(
-            () => new TransferFunctionModel(inputs, disturbances, outputs, paths, ReadFractional(model, FractionalDelay.Exact)));
+            () => new TransferFunctionModel(
+                inputs, disturbances, outputs, paths, ReadFractional(model, FractionalDelay.Exact)));
     }
 
     public static FractionalDelay ReadFractional(Setting model, FractionalDelay otherwise) =>
@@ -63,7 +64,8 @@ internal static class TransferFunctionReader
         return paths.Any(path => path is not null)
             ? paths
             : throw row.Error(
-                $"Nothing acts on '{row.Key}'.", $"Give it a path with a gain, as in '{sources[0].Name}: {{gain: 0.8, lags: [150s]}}'.");
+                $"Nothing acts on '{row.Key}'.",
+                $"Give it a path with a gain, as in '{sources[0].Name}: {{gain: 0.8, lags: [150s]}}'.");
     }
 
     /// <summary>Null for a path with no gain.</summary>
@@ -80,7 +82,8 @@ internal static class TransferFunctionReader
         var denominator = TransferFunction.Factors(Polynomial(bottom), lags.Select(lag => lag.Duration().TotalSeconds));
         if (denominator.All(value => value == 0))
         {
-            throw bottom!.Error("The denominator is zero.", "Give its coefficients in falling powers of s, as in [150, 1].");
+            throw bottom!.Error(
+                "The denominator is zero.", "Give its coefficients in falling powers of s, as in [150, 1].");
         }
 
         if (gain == 0 || numerator.All(value => value == 0))
@@ -89,7 +92,8 @@ internal static class TransferFunctionReader
         }
 
         // Powers of s that stand above and below the line cancel.
-        var (above, below) = (Array.FindIndex(numerator, value => value != 0), Array.FindIndex(denominator, value => value != 0));
+        var above = Array.FindIndex(numerator, value => value != 0);
+        var below = Array.FindIndex(denominator, value => value != 0);
         var integrators = below + (integrating ? 1 : 0);
         var cancelled = Math.Min(above, integrators);
         var result = new TransferFunction(
@@ -101,12 +105,15 @@ internal static class TransferFunctionReader
         if (order > ModelLimits.HighestOrder)
         {
             throw path.Error(
-                $"The path is of order {order}, and the limit is {ModelLimits.HighestOrder}.", "Replace its shortest lags by a delay.");
+                $"The path is of order {order}, and the limit is {ModelLimits.HighestOrder}.",
+                "Replace its shortest lags by a delay.");
         }
 
         return result.Numerator.Length - 1 <= order
             ? result
-            : throw path.Error("The path has more zeros than poles, so it would differentiate its input.", "Add a lag, or remove a lead.");
+            : throw path.Error(
+                "The path has more zeros than poles, so it would differentiate its input.",
+                "Add a lag, or remove a lead.");
     }
 
     private static IReadOnlyList<Setting> OneOrMore(Setting? setting)
@@ -115,7 +122,8 @@ internal static class TransferFunctionReader
         return items.Count <= ModelLimits.HighestOrder + 1
             ? items
             : throw setting!.Error(
-                $"The list has {items.Count} entries, but a path's order is at most {ModelLimits.HighestOrder}.", "Shorten it.");
+                $"The list has {items.Count} entries, but a path's order is at most {ModelLimits.HighestOrder}.",
+                "Shorten it.");
     }
 
     /// <summary>From falling powers of s, as they are written, to rising ones.</summary>
