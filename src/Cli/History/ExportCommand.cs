@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Text;
 using ControlMesh.History;
-using ControlMesh.History.Queries;
 using ControlMesh.History.Results;
 using ControlMesh.Plants;
 
