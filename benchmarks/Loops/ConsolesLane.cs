@@ -22,12 +22,11 @@ internal sealed class ConsolesLane : IBenchmark
         var services = EdgeNode.ServicesFor(mesh, new EdgeOptions()).AddEdgeApi(new HttpOptions(new IPEndPoint(IPAddress.Loopback, 0)));
         await using var node = services.BuildServiceProvider();
         var timed = new Timed(new SampleSinks([.. node.GetServices<ISampleSink>().Where(sink => sink is not SampleEvents)]));
-        var simulator = new Simulator();
-        simulator.Run(mesh.Loops, TimeSpan.FromSeconds(5), timed);
+        Simulator.Run(mesh.Loops, TimeSpan.FromSeconds(5), timed);
 
         (timed.Samples, timed.Spent) = (0, TimeSpan.Zero);
         var whole = Stopwatch.StartNew();
-        simulator.Run(mesh.Loops, TimeSpan.FromSeconds(5), timed);
+        Simulator.Run(mesh.Loops, TimeSpan.FromSeconds(5), timed);
         var (own, all) = (timed.Spent.TotalMicroseconds / timed.Samples, whole.Elapsed.TotalMicroseconds / timed.Samples);
         Console.WriteLine(Invariant($"{own:F2} µs of a sample's {all:F1} µs."));
     }

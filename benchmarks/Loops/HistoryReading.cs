@@ -25,7 +25,7 @@ internal sealed class HistoryReading : IBenchmark
         {
             using var database = HistoryFile.Kind.OpenToWrite(folder.FullName);
             database.Execute("BEGIN");
-            new Simulator().Run(HistoryWriting.NoisyTanks(1), Day, new Filler(database));
+            Simulator.Run(HistoryWriting.NoisyTanks(1), Day, new Filler(database));
             database.Execute("COMMIT");
         }
 

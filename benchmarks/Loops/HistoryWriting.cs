@@ -35,7 +35,7 @@ internal sealed class HistoryWriting : IBenchmark
         {
             // A commit is 0.4 s of samples. The tail is full after 32 of them, and only those after that are timed.
             feed = new Feed(recorder, perCommit: 4 * Loops, untimedCommits: 33);
-            new Simulator().Run(NoisyTanks(Loops), TimeSpan.FromSeconds(22), feed);
+            Simulator.Run(NoisyTanks(Loops), TimeSpan.FromSeconds(22), feed);
         }
 
         scratch.Delete(recursive: true);

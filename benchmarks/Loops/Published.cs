@@ -77,7 +77,7 @@ internal sealed class Published : IBenchmark
                         schedule: [{at: 0s, set: {y: {{system.Step}} } }]
                     """);
                 var saturated = new SaturatedSamples();
-                new Simulator().Run(mesh.Loops, TimeSpan.FromSeconds(300), saturated);
+                Simulator.Run(mesh.Loops, TimeSpan.FromSeconds(300), saturated);
                 return saturated.Count;
             });
             Row(Poulsen, $"Samples on the limit in six linear systems, {type.ToUpperInvariant()}", "6, 12, 18, 18, 20, 67", string.Join(", ", periods));

@@ -55,7 +55,7 @@ internal sealed class RemoteLatency : IBenchmark, ISampleSink
     public void OnSample(SampleRecord record) =>
         (record.Loop.Name == "remote" ? _remote : _local).Enqueue(record.Rungs?[0].Answer.Inputs is null
             ? double.PositiveInfinity
-            : (record.Answered[0]!.Value - record.Asked).TotalMicroseconds);
+            : (record.Supervisor.AnsweredAt[0]!.Value - record.Supervisor.AskedAt).TotalMicroseconds);
 
     private static double Print(string what, IEnumerable<double> microseconds)
     {

@@ -21,7 +21,7 @@ internal sealed class TelemetryCost : IBenchmark
     public async Task RunAsync(string[] args)
     {
         var loops = HistoryWriting.NoisyTanks(Loops);
-        await using var mesh = new LiveMesh(new MeshClock());
+        await using var mesh = new LiveMesh(new MeshClock(), new EventBus());
         using var meter = new Meter(TelemetryNames.Scope);
         using var provider = Instruments.Collecting(meter).AddPrometheusExporter().Build();
         using var queue = new ExportQueue<SampleRecord>("traces", _ => true);
@@ -29,7 +29,7 @@ internal sealed class TelemetryCost : IBenchmark
 
         // The default sampling takes twenty of the 20,000 samples in a second.
         var feed = new Feed([new SampleSinks(), new EdgeMetrics(meter, loops, mesh), new SampleTracer(queue, ids, new TraceSampler(ids, 0.001), mesh)]);
-        new Simulator().Run(loops, TimeSpan.FromSeconds(15), feed);
+        Simulator.Run(loops, TimeSpan.FromSeconds(15), feed);
 
         Console.WriteLine(Invariant($"{Loops} two-tank loops at 100 ms, with two rungs; per sample, less the cost of timing:"));
         Console.WriteLine(Invariant($"  the sample itself, in virtual time  {feed.Rest:F2} µs"));

@@ -7,11 +7,10 @@ namespace ControlMesh.History;
 /// <summary>A sample that was a miss, a switch or both. Its loop and date lead to its <see cref="SampleTiming"/>.</summary>
 internal sealed record Incident(long Id, DateTimeOffset Date, string Loop, long Sample, bool IsMiss, bool IsSwitch, string Code, string Text)
 {
-    private static readonly Reason LateWrite = new("late", "The write came after its period had ended.");
-    private static readonly Reason Skipped = new("skipped", "The samples before this one were lost to a stall.");
-    private static readonly Reason Silent = new("silent", "No decision reached the actuator in time.");
-    private static readonly Reason Deadline = new("deadline", "The rung in charge missed the deadline.");
-    private static readonly Reason Overload = new("overload", "The rung in charge was shed, because the node is overloaded.");
+    private static readonly Reason LateWrite = new(ReasonCode.Late, "The write came after its period had ended.");
+    private static readonly Reason Skipped = new(ReasonCode.Skipped, "The samples before this one were lost to a stall.");
+    private static readonly Reason Deadline = new(ReasonCode.Deadline, "The rung in charge missed the deadline.");
+    private static readonly Reason Overload = new(ReasonCode.Overload, "The rung in charge was shed, because the node is overloaded.");
 
     /// <summary>Whether something that the sample needed did not come in time. A rung that is late in shadow is no miss.</summary>
     public static bool IsMissed(SampleRecord record) => WhyMissed(record) is not null;
@@ -31,6 +30,16 @@ internal sealed record Incident(long Id, DateTimeOffset Date, string Loop, long 
             }
         }
 
-        return record.IsLate ? LateWrite : !record.DecisionArrived ? Silent : record.SkippedBefore > 0 ? Skipped : null;
+        if (record.IsLate)
+        {
+            return LateWrite;
+        }
+
+        if (!record.Actuator.DecisionArrived)
+        {
+            return Reason.Silent;
+        }
+
+        return record.SkippedBefore > 0 ? Skipped : null;
     }
 }

@@ -47,11 +47,11 @@ internal readonly record struct Stages(
         var due = record.Window.Due;
         return new Stages(
             record.Window.Deadline - due,
-            record.Started - due,
-            record.Raw is null ? null : record.Sensed - due,
-            record.Situation is null ? null : record.Estimated - due,
-            record.WasSupervised ? record.Asked - due : null,
-            record.Decision is null ? null : record.Decided - due,
+            record.Actuator.OpenedAt - due,
+            record.Raw is null ? null : record.Sensor.ReadAt - due,
+            record.Readings is null ? null : record.Situation.CompletedAt - due,
+            record.WasSupervised ? record.Supervisor.AskedAt - due : null,
+            record.Supervisor.Decision is null ? null : record.Supervisor.DecidedAt - due,
             record.Latency);
     }
 }
@@ -81,7 +81,7 @@ internal sealed record RungTiming(
     /// <summary>A stop can cut a sample short before its rungs are reported. Then all that is known is whose answer was decided on.</summary>
     public static (RungAnswer Answer, RungState State) ReportOf(SampleRecord record, int rung) =>
         record.Rungs is { } reports ? (reports[rung].Answer, reports[rung].State)
-        : record.Decision?.ControlSource == record.Loop.Design.Rungs[rung].Name
-            ? (new RungAnswer(Outcome.Valid, record.Decision.Inputs) { Iterations = UnknownIterations }, RungState.InCharge)
+        : record.Supervisor.Decision?.ControlSource == record.Loop.Design.Rungs[rung].Name
+            ? (new RungAnswer(Outcome.Valid, record.Supervisor.Decision.Inputs) { Iterations = UnknownIterations }, RungState.InCharge)
         : (RungAnswer.Late, RungState.Ready);
 }

@@ -98,6 +98,7 @@ internal static class LoopReader
             Screening = Screening.Read(supervisor, process),
             Source = source.ToJsonString(),
             PlantSource = rig is null ? Join("plant", "model", "operating-point") : Join("plant"),
+            ModelSource = Join("model", "operating-point"),
             ProcessSource = Join("model", "operating-point", "signals", "estimator"),
         };
         design = design with { Schedule = ScheduleReader.Read(schedule, design, warnings) };

@@ -1,5 +1,19 @@
 namespace ControlMesh.Supervision;
 
+/// <summary>The supervisor's verdict on one sample.</summary>
+/// <param name="Mode">The actual mode.</param>
+/// <param name="ControlSource">The rung that serves, or one of the <see cref="ControlSources"/>.</param>
+/// <param name="Inputs">The inputs wanted. Null, or NaN for one input, means as they are.</param>
+/// <param name="Reason">Why the source is not the last sample's, or is no rung. Null while a rung simply goes on.</param>
+internal sealed record Decision(Mode Mode, string ControlSource, double[]? Inputs, Reason? Reason)
+{
+    public static Decision Hold(Reason reason) => new(Mode.Auto, ControlSources.Hold, null, reason);
+
+    public static Decision GoSafe(Reason reason) => new(Mode.Safe, ControlSources.Safe, null, reason);
+
+    public static Decision Track(Reason reason) => new(Mode.Tracking, ControlSources.Tracking, null, reason);
+}
+
 /// <summary>What a loop is doing. The numbers are stored.</summary>
 internal enum Mode : byte
 {
@@ -29,26 +43,4 @@ internal static class ControlSources
         Mode.Tracking => Tracking,
         _ => "auto",
     };
-}
-
-/// <summary>Why something happened.</summary>
-/// <param name="Code">A fixed word for scripts.</param>
-/// <param name="Detail">A sentence for an operator.</param>
-internal sealed record Reason(string Code, string Detail)
-{
-    public static Reason NoPermit { get; } = new("permit", "The rig has withdrawn its permit.");
-}
-
-/// <summary>The supervisor's verdict on one sample.</summary>
-/// <param name="Mode">The actual mode.</param>
-/// <param name="ControlSource">The rung that serves, or one of the <see cref="ControlSources"/>.</param>
-/// <param name="Inputs">The inputs wanted. Null, or NaN for one input, means as they are.</param>
-/// <param name="Reason">Why the control source is not the last sample's, or why it is no rung. Null while a rung simply goes on.</param>
-internal sealed record Decision(Mode Mode, string ControlSource, double[]? Inputs, Reason? Reason)
-{
-    public static Decision Hold(Reason reason) => new(Mode.Auto, ControlSources.Hold, null, reason);
-
-    public static Decision GoSafe(Reason reason) => new(Mode.Safe, ControlSources.Safe, null, reason);
-
-    public static Decision Track(Reason reason) => new(Mode.Tracking, ControlSources.Tracking, null, reason);
 }

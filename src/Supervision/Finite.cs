@@ -14,4 +14,7 @@ internal static class Finite
 
         return true;
     }
+
+    /// <summary>A row of NaN, which stands for values that are not known.</summary>
+    public static double[] Unknown(int count) => [.. Enumerable.Repeat(double.NaN, count)];
 }

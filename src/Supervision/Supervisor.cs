@@ -4,147 +4,152 @@ using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Estimating;
 using ControlMesh.Supervision.Modes;
 using ControlMesh.Supervision.Rungs;
+using ControlMesh.Supervision.State;
 
 namespace ControlMesh.Supervision;
 
 /// <summary>
-/// One loop's supervision, sample by sample: <see cref="Begin"/>, <see cref="Accept"/> for each answer, then <see cref="End"/>.
-/// It knows nothing of actors or time, so a replay can run it too.
+/// The supervisor's stage: the mode comes first, and in auto the ladder decides. On each sample it is called with
+/// <see cref="Begin"/>, then <see cref="Accept"/> for each answer, and then <see cref="End"/>.
 /// </summary>
-internal sealed class Supervisor(LoopDesign design, LoopStart start)
+internal sealed class Supervisor
 {
-    /// <summary>Solvers meet their limits to about 1e-9. An excess below this share of an input's scale is rounding, which the actuator clips.</summary>
-    private const double LimitTolerance = 1e-6;
-
     private static readonly RungAnswer NotAsked = new(Outcome.None);
     private static readonly RungAnswer NoRequest = new(Outcome.Failed, Detail: "its estimator or its memory broke down");
 
-    private readonly ModeSelector _modes = new(design, start.State);
-    private readonly Ladder _ladder = new(design.Rungs, design.Supervisor, start.Unproven);
-    private readonly SchedulePreview _preview = new(design);
-    private readonly RequestBuilder[] _briefs = [.. design.Rungs.Select(rung => new RequestBuilder(rung))];
-    private readonly ControlRequest?[] _requests = new ControlRequest?[design.Rungs.Count];
-    private readonly bool[] _failedLast = new bool[design.Rungs.Count];
-    private Situation? _situation;
+    private readonly LoopDesign _design;
+    private readonly ModeSelector _modes;
+    private readonly SchedulePreview _preview;
+    private readonly Rung[] _rungs;
+    private readonly Ladder _ladder;
+    private List<LoopCommand>? _obeyed;
+    private string _lastSource = "";
+
+    public Supervisor(LoopDesign design, SupervisorState state)
+    {
+        _design = design;
+        Sample = state.Sample;
+        _modes = new ModeSelector(design, state);
+        _preview = new SchedulePreview(design);
+        _rungs = [.. design.Rungs.Select(rung => new Rung(rung, design, state.Rungs.GetValueOrDefault(rung.Name)))];
+        _ladder = new Ladder(_rungs);
+    }
 
     /// <summary>The last sample begun.</summary>
-    public long Sample { get; private set; } = -1;
-
-    /// <summary>Whether that sample has not yet ended.</summary>
-    public bool IsOpen => _situation is not null;
+    public long Sample { get; private set; }
 
     /// <summary>This sample's decision, as soon as it is known.</summary>
     public Decision? Decision { get; private set; }
 
-    public bool AllAnswered => _ladder.AllAnswered;
+    public bool AllAnswered => Array.TrueForAll(_rungs, rung => rung.Answer is not null);
 
-    public OperatorState State => _modes.State;
+    public Orders Orders => _modes.Orders;
 
-    public Series Setpoints => _modes.Setpoints;
+    public OperatorState OperatorState => _modes.Orders.State;
 
-    public double[]? ManualInputs => _modes.ManualInputs;
+    public CommandResult Obey(LoopCommand command)
+    {
+        var result = _modes.Obey(command);
+        if (result.Refusal is null)
+        {
+            (_obeyed ??= []).Add(command);
+        }
 
-    public CommandResult Obey(LoopCommand command) => _modes.Obey(command);
+        return result;
+    }
+
+    /// <summary>The commands that were obeyed since the last call.</summary>
+    public IReadOnlyList<LoopCommand> TakeObeyedCommands()
+    {
+        var obeyed = _obeyed;
+        _obeyed = null;
+        return obeyed ?? (IReadOnlyList<LoopCommand>)[];
+    }
 
     /// <summary>What to ask a rung on this sample, or null when it is not asked.</summary>
-    public ControlRequest? RequestFor(int rung) => _requests[rung];
+    public ControlRequest? RequestFor(int rung) => _rungs[rung].Request;
 
     /// <summary>Whether a rung's last answer was not valid and in time, so that it must forget its warm start.</summary>
-    public bool MustStartCold(int rung) => _failedLast[rung];
+    public bool MustStartCold(int rung) => _rungs[rung].FailedLast;
 
     public void Begin(Situation situation)
     {
-        (_situation, Sample) = (situation, situation.Sample);
-        Decision = _modes.Begin(situation);
-        var setpoints = _preview.Setpoints(Sample, _modes.Setpoints, _modes.NextEntry);
-        var (estimator, disturbances) = (-1, default(Series));
-        for (var rung = 0; rung < _requests.Length; rung++)
+        Sample = situation.Sample;
+        _lastSource = situation.Applied.ControlSource;
+        Decision = _modes.Select(situation);
+        PrepareRungs(situation);
+        _ladder.Begin(pinned: _design.RungNamed(OperatorState.Pinned));
+        for (var rung = 0; rung < _rungs.Length; rung++)
         {
-            _requests[rung] = null;
-            if (situation.HasStarted && situation.Beliefs[design.Rungs[rung].Estimator] is { } belief)
-            {
-                if (estimator != design.Rungs[rung].Estimator)
-                {
-                    estimator = design.Rungs[rung].Estimator;
-                    disturbances = _preview.Disturbances(Sample, Series.Constant(belief.Estimate.Disturbances.Span), _modes.NextEntry);
-                }
-
-                _requests[rung] = _briefs[rung].Prepare(situation, belief, setpoints, disturbances);
-            }
-
-            _ladder.Assess(rung, _briefs[rung].Aside, _briefs[rung].Mismatch);
-        }
-
-        _ladder.Begin(State.Pinned is null ? -1 : design.RungNamed(State.Pinned));
-        for (var rung = 0; rung < _requests.Length; rung++)
-        {
-            if (_requests[rung] is null)
+            if (_rungs[rung].Request is null)
             {
                 Accept(rung, situation.HasStarted ? NoRequest : NotAsked);
             }
         }
     }
 
-    /// <summary>Takes a rung's answer for the open sample. Only its first counts, and this returns whether it was.</summary>
+    /// <summary>Takes a rung's answer. Only its first on a sample counts, and this returns whether it was the first.</summary>
     public bool Accept(int rung, RungAnswer answer)
     {
-        if (_situation is null || _ladder.AnswerOf(rung) is not null)
+        if (_rungs[rung].Answer is not null)
         {
             return false;
         }
 
-        _ladder.Accept(rung, answer.Outcome == Outcome.Valid && FlawIn(answer.Inputs, design.Process.Inputs, _situation.Applied.History) is { } flaw
-            ? answer with { Outcome = Outcome.Invalid, Detail = flaw }
-            : answer);
-        Decision ??= _ladder.Decide(_situation.Applied.ControlSource);
+        _rungs[rung].Accept(answer);
+        Decision ??= _ladder.Decide(_lastSource);
         return true;
     }
 
     /// <summary>Ends the sample. Whoever has not answered is late, so that there is a decision after this.</summary>
-    public RungReport[] End()
+    /// <param name="reports">Receives how each rung fared.</param>
+    public void End(Span<RungReport> reports)
     {
-        var reports = new RungReport[_requests.Length];
-        for (var rung = 0; rung < reports.Length; rung++)
+        for (var rung = 0; rung < _rungs.Length; rung++)
         {
             Accept(rung, RungAnswer.Late);
         }
 
-        for (var rung = 0; rung < reports.Length; rung++)
+        for (var rung = 0; rung < _rungs.Length; rung++)
         {
-            var answer = _ladder.AnswerOf(rung)!;
-            _failedLast[rung] = answer.Outcome != Outcome.Valid;
-            reports[rung] = new RungReport(answer, _ladder.StateOf(rung), _ladder.WhyNotServing(rung), _ladder.SamplesToPromotion(rung));
+            reports[rung] = _ladder.ReportOn(rung);
         }
 
         _ladder.End(Decision!);
-        _situation = null;
-        return reports;
     }
 
-    /// <summary>Why a proposal cannot be written after the inputs applied so far, or null when it can.</summary>
-    public static string? FlawIn(double[]? inputs, IReadOnlyList<Signal> signals, Series applied)
+    public SupervisorState Capture() => CaptureWith(rung => rung.Capture());
+
+    /// <summary>A supervisor with the same orders, verdicts and standings, whose rungs remember nothing else.</summary>
+    public Supervisor Healed() => new(_design, CaptureWith(rung => rung.CaptureStanding())) { _obeyed = _obeyed };
+
+    private SupervisorState CaptureWith(Func<Rung, RungMemory> capture) =>
+        _modes.Capture() with { Sample = Sample, Rungs = _rungs.ToDictionary(rung => rung.Name, capture) };
+
+    private void PrepareRungs(Situation situation)
     {
-        if (inputs?.Length != signals.Count)
-        {
-            return "it has the wrong number of inputs";
-        }
+        var setpoints = _preview.Setpoints(Sample, Orders.Setpoints, _modes.NextEntry);
 
-        for (var i = 0; i < inputs.Length; i++)
+        // Rungs that follow one another mostly share an estimator, and then share its forecast too.
+        var forecastFor = -1;
+        var forecast = default(Series);
+        foreach (var rung in _rungs)
         {
-            var allowed = signals[i].ReachableFrom(applied[0, i]);
-            if (!(Math.Abs(inputs[i] - allowed.Clamp(inputs[i])) <= LimitTolerance * signals[i].Scale))
+            var estimator = rung.Definition.Estimator;
+            if (situation.Beliefs[estimator] is not { } belief)
             {
-                return FormattableString.Invariant($"{signals[i].Name} = {inputs[i]:G6}, where {allowed} is allowed");
+                rung.BeginWithoutEstimate();
+                continue;
             }
-        }
 
-        return null;
+            if (estimator != forecastFor)
+            {
+                var present = Series.Constant(belief.Estimate.Disturbances.Span);
+                forecast = _preview.Disturbances(Sample, present, _modes.NextEntry);
+                forecastFor = estimator;
+            }
+
+            rung.Begin(situation, belief, setpoints, forecast);
+        }
     }
 }
-
-/// <summary>How one rung fared on one sample.</summary>
-/// <param name="Answer">Its answer, as judged.</param>
-/// <param name="State">Where it stood.</param>
-/// <param name="Reason">What kept it from serving, unless that was only a better rung.</param>
-/// <param name="SamplesToPromotion">How many more good samples a demoted rung needs.</param>
-internal readonly record struct RungReport(RungAnswer Answer, RungState State, Reason? Reason, int SamplesToPromotion);

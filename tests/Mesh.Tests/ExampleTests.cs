@@ -15,7 +15,7 @@ public class ExampleTests
         var run = Meshes.Simulate(MeshReader.Load(Repository.PathOf($"examples/studies/{study}")));
 
         Assert.DoesNotContain(run, record => record.Rungs!.Any(rung => rung.State == RungState.Demoted));
-        Assert.DoesNotContain(run, record => record.Mode != Mode.Auto || !record.Situation!.Readings.AreAllGood(record.Loop.Design.Process));
+        Assert.DoesNotContain(run, record => record.Mode != Mode.Auto || !record.Readings!.AreAllGood);
     }
 
     [Fact]

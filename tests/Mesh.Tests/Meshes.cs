@@ -4,6 +4,7 @@ using ControlMesh.Actors.Simulation;
 using ControlMesh.Cli;
 using ControlMesh.Gateway.MeshFile;
 using ControlMesh.MeshFile;
+using ControlMesh.Supervision;
 
 namespace ControlMesh.Mesh.Tests;
 
@@ -16,7 +17,7 @@ internal static class Meshes
     public static List<SampleRecord> Simulate(MeshDocument mesh)
     {
         var records = new RecordList();
-        new Simulator().Run(mesh.SimulatedLoops(), mesh.SimulatedDuration, records);
+        Simulator.Run(mesh.SimulatedLoops(), mesh.SimulatedDuration, records);
         return records;
     }
 
@@ -39,7 +40,7 @@ internal static class Meshes
         return string.Join(' ', runs.Select(run => $"{run.ControlSource}×{run.Count}"));
     }
 
-    public static string[] Reasons(this IEnumerable<SampleRecord> records) => [.. records.Select(record => record.Switch?.Reason.Code).OfType<string>()];
+    public static string[] Reasons(this IEnumerable<SampleRecord> records) => [.. records.Select(record => record.Switch?.Reason.Code.Word()).OfType<string>()];
 
     /// <summary>Runs the controlmesh command.</summary>
     public static async Task<CommandOutput> Command(params string[] args)
@@ -64,7 +65,7 @@ internal sealed class RecordList : List<SampleRecord>, ISampleSink
     {
         lock (this)
         {
-            Add(record);
+            Add(record.Keep());
         }
     }
 }

@@ -23,8 +23,21 @@ internal sealed class LiveLoop(Lane lane, ISampleSink sink, IOperatorStateStore?
 
     public LoopDefinition Definition => Context.Definition;
 
-    /// <summary>The last sample, or null before the first.</summary>
-    public SampleRecord? Latest => _latest;
+    /// <summary>The last sample, or null before the first. The record that it returns never changes.</summary>
+    public SampleRecord? Latest
+    {
+        get
+        {
+            // A record is taken back only after a newer one has replaced it here, so another look finds that one.
+            var record = _latest;
+            while (record?.TryKeep() == false)
+            {
+                record = _latest;
+            }
+
+            return record;
+        }
+    }
 
     /// <summary>When its sample 0 is due, on the node's clock.</summary>
     public TimeSpan Phase => Context.Clock.Phase;
@@ -42,13 +55,17 @@ internal sealed class LiveLoop(Lane lane, ISampleSink sink, IOperatorStateStore?
     public async Task<(CommandResult Result, bool Stored)> SendAsync(LoopCommand command)
     {
         // Asked from the lane, so that it is the present incarnation's supervisor that gets it.
-        var asked = await OnLaneAsync(loop => loop.SupervisorActor.Ask<CommandResult>(command, CommandTimeout)).ConfigureAwait(false);
+        var asked = await OnLaneAsync(loop => loop.Actors.Supervisor.Ask<CommandResult>(command, CommandTimeout))
+            .ConfigureAwait(false);
         var result = await asked.ConfigureAwait(false);
-        return (result, result.Refusal is null && store is not null && await store.SaveAsync(Name, result.State).ConfigureAwait(false));
+        var isStored = result.Refusal is null
+            && store is not null
+            && await store.SaveAsync(Name, result.State).ConfigureAwait(false);
+        return (result, isStored);
     }
 
     /// <summary>The operator's state now, which may be newer than the last sample's.</summary>
-    public Task<OperatorState> GetStateAsync() => OnLaneAsync(loop => loop.Supervisor.State);
+    public Task<OperatorState> GetStateAsync() => OnLaneAsync(loop => loop.Core.OperatorState);
 
     /// <summary>The time of the next sample, which is when a fault injected now begins.</summary>
     public Task<TimeSpan> GetNextSampleTimeAsync() => OnLaneAsync(loop => loop.Design.TimeOf(loop.Clock.Next));
@@ -85,18 +102,43 @@ internal sealed class LiveLoop(Lane lane, ISampleSink sink, IOperatorStateStore?
         sink.OnSample(record);
     }
 
-    internal Task<T> OnLaneAsync<T>(Func<LoopContext, T> action)
+    /// <summary>Replaces the loop between two samples. If that fails, the loop goes on as it was.</summary>
+    internal Task RetuneAsync(PreparedLoop edited, IActorRef laneActor, TimeSpan? duration)
     {
-        var done = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
-        lane.Post(() => done.SetResult(action(Context)));
+        var retune = new Retune(edited.Definition, edited.Controllers, this, duration);
+        var done = NewCompletion<LoopContext>();
+        lane.Post(() => Context.Clock.HaltBetweenSamples(
+            () => Complete(done, () => Context = retune.Replace(Context, laneActor))));
         return done.Task;
     }
 
-    /// <summary>Runs something on the lane that calls back when it has ended.</summary>
-    internal Task UntilAsync(Action<LoopContext, Action> begin)
+    /// <summary>Ends when the loop has written its safe values.</summary>
+    internal Task StopAsync()
     {
-        var done = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        lane.Post(() => begin(Context, done.SetResult));
+        var done = NewCompletion<LoopContext>();
+        lane.Post(() => Context.Clock.Stop(() => done.SetResult(Context)));
         return done.Task;
+    }
+
+    internal Task<T> OnLaneAsync<T>(Func<LoopContext, T> action)
+    {
+        var done = NewCompletion<T>();
+        lane.Post(() => Complete(done, () => action(Context)));
+        return done.Task;
+    }
+
+    private static TaskCompletionSource<T> NewCompletion<T>() => new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    /// <summary>What goes wrong on the lane is the caller's to handle.</summary>
+    private static void Complete<T>(TaskCompletionSource<T> done, Func<T> action)
+    {
+        try
+        {
+            done.SetResult(action());
+        }
+        catch (Exception error)
+        {
+            done.SetException(error);
+        }
     }
 }

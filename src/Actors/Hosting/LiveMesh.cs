@@ -8,6 +8,7 @@ using ControlMesh.Actors.Time;
 using ControlMesh.Controllers;
 using ControlMesh.Field;
 using ControlMesh.Supervision;
+using ControlMesh.Supervision.State;
 
 namespace ControlMesh.Actors.Hosting;
 
@@ -18,15 +19,21 @@ namespace ControlMesh.Actors.Hosting;
 /// <param name="ObserveOnly">Whether loops compute everything and write nothing.</param>
 /// <param name="Tracer">Gives requests their trace context, if traces are exported.</param>
 internal sealed record MeshConnections(
-    ISampleSink Sink, IOperatorStateStore? Store = null, IRungPlacement? Placement = null, bool ObserveOnly = false, IRequestTracer? Tracer = null);
+    ISampleSink Sink,
+    IOperatorStateStore? Store = null,
+    IRungPlacement? Placement = null,
+    bool ObserveOnly = false,
+    IRequestTracer? Tracer = null);
 
 /// <summary>A node's loops, running in real time. Readers may call it from any thread; changes are made one at a time.</summary>
-internal sealed class LiveMesh(MeshClock clock) : IAsyncDisposable
+internal sealed class LiveMesh(MeshClock clock, EventBus events) : IAsyncDisposable
 {
     private const int MaxLanes = 16;
 
     /// <summary>A loop that is added to a running node has this long to be built and to connect.</summary>
     private static readonly TimeSpan StartLead = TimeSpan.FromMilliseconds(100);
+
+    private static readonly TimeSpan ConnectTimeout = TimeSpan.FromMilliseconds(500);
 
     private readonly LocalActorSystem _actors = new();
     private readonly SolverThreads _solvers = new(Environment.ProcessorCount);
@@ -52,21 +59,21 @@ internal sealed class LiveMesh(MeshClock clock) : IAsyncDisposable
     /// <param name="duration">No sample starts at or after this time.</param>
     public async Task StartAsync(IReadOnlyList<LoopDefinition> loops, MeshConnections connections, TimeSpan? duration = null)
     {
-        (_connections, _duration) = (connections, duration);
-
+        _connections = connections;
+        _duration = duration;
         for (var i = 0; i < Math.Min(Environment.ProcessorCount, MaxLanes); i++)
         {
-            var lane = new RealTimeLane(clock, _solvers);
+            var lane = new RealTimeLane(clock, _solvers, events);
             _lanes[lane] = _actors.StartLane(lane);
             await _lanes[lane].Ask<ActorIdentity>(new Identify(null), Timeout.InfiniteTimeSpan).ConfigureAwait(false);
         }
 
         var lanes = _lanes.Keys.ToArray();
         var built = await BuildAllAsync(loops, lanes).ConfigureAwait(false);
-        await Task.WhenAll(built.Select(loop => loop.OnLaneAsync(Spawn))).ConfigureAwait(false);
-        await Task.WhenAll(built.Select(loop => loop.OnLaneAsync(_ => true))).ConfigureAwait(false);
+        built.ForEach(loop => loop.Lane.Post(() => Spawn(loop.Context)));
+        await Task.WhenAll(lanes.Select(lane => lane.CatchUpAsync())).ConfigureAwait(false);
         WarmUp.Drill(loops, connections.Sink);
-        await WarmUp.ConnectAsync(built.Select(loop => loop.Context)).ConfigureAwait(false);
+        await Task.WhenAll(built.Select(loop => ConnectAsync(loop.Context))).ConfigureAwait(false);
 
         // What was built lives for the whole run. Collected now, it is not copied by the first samples' collections.
         GC.Collect();
@@ -84,40 +91,35 @@ internal sealed class LiveMesh(MeshClock clock) : IAsyncDisposable
     /// <summary>Ends when the last sample before the duration has begun. Without a duration, it ends only by being cancelled.</summary>
     public async Task WaitForEndAsync(CancellationToken cancellation)
     {
-        while (_duration is not { } end || clock.Now < end || _loops.Any(loop => loop.Context.Clock.Next < loop.Definition.Design.SampleAt(end)))
+        while (!HasEnded())
         {
-            await Task.Delay(TimeSpan.FromMilliseconds(_duration - clock.Now < TimeSpan.FromSeconds(1) ? 10 : 500), cancellation).ConfigureAwait(false);
+            var isNearEnd = _duration - clock.Now < TimeSpan.FromSeconds(1);
+            await Task.Delay(TimeSpan.FromMilliseconds(isNearEnd ? 10 : 500), cancellation).ConfigureAwait(false);
         }
     }
 
     /// <summary>
-    /// Adds loops, or replaces those with their names between two samples, while the others run. A replacement for the same rig
-    /// goes on from its inputs, set points and mode, and its new or retuned rungs start in shadow.
+    /// Removes loops, with their safe values, and adds or replaces others, while the rest run. A replacement for the same
+    /// rig takes over between two samples with all of its state, and its new or retuned rungs start in shadow.
     /// </summary>
-    public Task PutAsync(params IReadOnlyList<LoopDefinition> definitions) => ChangeAsync(async () =>
+    /// <param name="put">The loops to add, or to replace those with their names.</param>
+    /// <param name="remove">The names of the loops to remove.</param>
+    public Task ChangeAsync(IReadOnlyList<LoopDefinition> put, IReadOnlyList<string> remove) => InTurnAsync(async () =>
     {
-        WarmUp.Run(definitions);
-        var goingOn = definitions.ToLookup(definition => Find(definition.Name)?.Definition.Design.CanHandOverTo(definition.Design) == true);
-        await Task.WhenAll(goingOn[true].Select(RetuneAsync)).ConfigureAwait(false);
-        await RetireAsync([.. goingOn[false].Select(definition => Find(definition.Name)).OfType<LiveLoop>()]).ConfigureAwait(false);
+        // A controller that cannot be built fails here, while nothing has changed.
+        List<PreparedLoop> prepared = [.. put.Select(PreparedLoop.Of)];
+        WarmUp.Run(put);
+        var retuned = prepared.FindAll(loop => Find(loop.Name)?.Definition.Design.CanHandOverTo(loop.Definition.Design) == true);
+        var started = prepared.Except(retuned).ToList();
 
-        var (lanes, loops) = (_lanes.Keys.ToArray(), _loops.ToBuilder());
-        foreach (var definition in goingOn[false])
-        {
-            var added = Build(definition, lanes[loops.Count % lanes.Length], definition.Design.SampleAt(clock.Now + StartLead));
-            var phase = Phases.Of(loops.Count, definition.Design.Period);
-            added.Lane.Post(() => SpawnAndStart(added.Context, phase));
-            loops.Add(added);
-        }
-
-        Publish(loops.ToImmutable());
+        // Loops stop before others start, so that a point which changes hands has one writer at every moment.
+        await RetireAsync(remove.Concat(started.Select(loop => loop.Name))).ConfigureAwait(false);
+        await Task.WhenAll(retuned.Select(RetuneAsync)).ConfigureAwait(false);
+        Add(started);
     });
 
-    /// <summary>Stops loops, with their safe values, while the others run.</summary>
-    public Task RemoveAsync(params IReadOnlyList<string> names) => ChangeAsync(() => RetireAsync([.. names.Select(Find).OfType<LiveLoop>()]));
-
     /// <summary>Stops every loop, and writes safe values where they are given.</summary>
-    public Task StopAsync() => ChangeAsync(async () =>
+    public Task StopAsync() => InTurnAsync(async () =>
     {
         _isRunning = false;
         await Task.WhenAll(_loops.Select(StopLoopAsync)).ConfigureAwait(false);
@@ -135,7 +137,7 @@ internal sealed class LiveMesh(MeshClock clock) : IAsyncDisposable
         _solvers.Dispose();
     }
 
-    private async Task ChangeAsync(Func<Task> change)
+    private async Task InTurnAsync(Func<Task> change)
     {
         await _changing.WaitAsync().ConfigureAwait(false);
         try
@@ -151,6 +153,21 @@ internal sealed class LiveMesh(MeshClock clock) : IAsyncDisposable
         }
     }
 
+    /// <summary>Reads a real rig once, which gives its link a moment to come up. One that is not there holds up no other for long.</summary>
+    private static async Task ConnectAsync(LoopContext loop)
+    {
+        if (loop.Design.Rig is not null)
+        {
+            var read = loop.Rig.ReadAsync(-1, ConnectTimeout).AsTask();
+            await Task.WhenAny(read, Task.Delay(2 * ConnectTimeout)).ConfigureAwait(false);
+        }
+    }
+
+    private bool HasEnded() =>
+        _duration is { } end
+        && clock.Now >= end
+        && _loops.All(loop => loop.Context.Clock.Next >= loop.Definition.Design.SampleAt(end));
+
     /// <summary>If one loop cannot be built, as when a host program's rig fails to open, no rig is left open.</summary>
     private async Task<List<LiveLoop>> BuildAllAsync(IReadOnlyList<LoopDefinition> loops, Lane[] lanes)
     {
@@ -159,7 +176,7 @@ internal sealed class LiveMesh(MeshClock clock) : IAsyncDisposable
         {
             foreach (var (i, loop) in loops.Index())
             {
-                built.Add(Build(loop, lanes[i % lanes.Length], firstSample: 0));
+                built.Add(Build(PreparedLoop.Of(loop), lanes[i % lanes.Length], firstSample: 0));
             }
 
             return built;
@@ -172,70 +189,73 @@ internal sealed class LiveMesh(MeshClock clock) : IAsyncDisposable
         }
     }
 
-    private LiveLoop Build(LoopDefinition definition, Lane lane, long firstSample)
+    private LiveLoop Build(PreparedLoop prepared, Lane lane, long firstSample)
     {
+        var definition = prepared.Definition;
+        var state = LoopState.Of(_connections.Store?.Load(definition.Name));
+        var start = new LoopStart { FirstSample = firstSample, ObserveOnly = ObserveOnly, State = state };
+        var plant = definition.Design.Rig?.Open(ObserveOnly) ?? new SimulatedRig(definition, firstSample);
         var loop = new LiveLoop(lane, _connections.Sink, _connections.Store);
-        var start = new LoopStart { FirstSample = firstSample, ObserveOnly = ObserveOnly, State = _connections.Store?.Load(definition.Name) };
-        IRig rig = definition.Design.Rig?.Open(ObserveOnly) ?? new SimulatedRig(definition, firstSample);
-        loop.Context = Wire(loop, definition, start, rig, WarmUp.BuildControllers(definition.Design));
+        loop.Context = new LoopContext(definition, start, lane, plant, loop)
+        {
+            Placement = _connections.Placement,
+            Tracer = _connections.Tracer,
+            Prebuilt = prepared.Controllers,
+        };
         return loop;
     }
 
-    private LoopContext Wire(LiveLoop loop, LoopDefinition definition, LoopStart start, IRig rig, IReadOnlyList<IController> controllers) =>
-        new(definition, start, loop.Lane, rig, loop) { Placement = _connections.Placement, Tracer = _connections.Tracer, Prebuilt = controllers };
+    private void Spawn(LoopContext loop) => _lanes[loop.Lane].Tell(new SpawnLoop(loop), ActorRefs.NoSender);
 
-    private Task RetuneAsync(LoopDefinition definition)
+    private void Add(List<PreparedLoop> added)
     {
-        var (loop, controllers) = (Find(definition.Name)!, WarmUp.BuildControllers(definition.Design));
-        return loop.UntilAsync((old, done) => old.Clock.WhenIdle(old.Design.Period, () =>
+        var lanes = _lanes.Keys.ToArray();
+        var loops = _loops.ToBuilder();
+        try
         {
-            HandOver(loop, old, definition, controllers);
-            done();
-        }));
-    }
-
-    /// <summary>Runs on the loop's lane.</summary>
-    private void HandOver(LiveLoop loop, LoopContext old, LoopDefinition definition, IReadOnlyList<IController> controllers)
-    {
-        old.Clock.Halt();
-        old.SimulatedRig?.Reschedule(definition.Design);
-        var start = new LoopStart
+            foreach (var prepared in added)
+            {
+                var design = prepared.Definition.Design;
+                var loop = Build(prepared, lanes[loops.Count % lanes.Length], design.SampleAt(clock.Now + StartLead));
+                var phase = Phases.Of(loops.Count, design.Period);
+                loop.Lane.Post(() =>
+                {
+                    Spawn(loop.Context);
+                    loop.Context.Clock.Start(phase, _duration);
+                });
+                loops.Add(loop);
+            }
+        }
+        finally
         {
-            FirstSample = old.Clock.Next,
-            ObserveOnly = ObserveOnly,
-            State = old.Supervisor.State,
-            Applied = old.Guard.Applied with { WasWritten = false },
-            Unproven = [.. definition.Design.Rungs.Where(rung => !old.Design.HasUnchanged(rung, definition.Design)).Select(rung => rung.Name)],
-        };
-        loop.Context = Wire(loop, definition, start, old.Plant, controllers);
-        SpawnAndStart(loop.Context, old.Clock.Phase);
-        _lanes[old.Lane].Tell(new DismissLoop(old), ActorRefs.NoSender);
+            // If a rig cannot be opened, those that were started before it must still be known, so that they are stopped.
+            Publish(loops.ToImmutable());
+        }
     }
 
-    private bool Spawn(LoopContext loop)
+    private Task RetuneAsync(PreparedLoop edited)
     {
-        _lanes[loop.Lane].Tell(new SpawnLoop(loop), ActorRefs.NoSender);
-        return true;
+        var loop = _byName[edited.Name];
+        return loop.RetuneAsync(edited, _lanes[loop.Lane], _duration);
     }
 
-    private void SpawnAndStart(LoopContext loop, TimeSpan phase)
+    private async Task RetireAsync(IEnumerable<string> names)
     {
-        loop.Clock.Start(phase, _duration);
-        Spawn(loop);
-    }
-
-    private async Task RetireAsync(HashSet<LiveLoop> loops)
-    {
+        var loops = names.Select(Find).OfType<LiveLoop>().ToHashSet();
         await Task.WhenAll(loops.Select(StopLoopAsync)).ConfigureAwait(false);
         Publish(_loops.RemoveAll(loops.Contains));
     }
 
     private async Task StopLoopAsync(LiveLoop loop)
     {
-        await loop.UntilAsync((context, done) => context.Clock.Stop(done)).ConfigureAwait(false);
+        await loop.StopAsync().ConfigureAwait(false);
         _lanes[loop.Lane].Tell(new DismissLoop(loop.Context), ActorRefs.NoSender);
         await loop.Context.Plant.DisposeAsync().ConfigureAwait(false);
     }
 
-    private void Publish(ImmutableList<LiveLoop> loops) => (_loops, _byName) = (loops, loops.ToImmutableDictionary(loop => loop.Name));
+    private void Publish(ImmutableList<LiveLoop> loops)
+    {
+        _loops = loops;
+        _byName = loops.ToImmutableDictionary(loop => loop.Name);
+    }
 }

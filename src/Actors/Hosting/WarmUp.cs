@@ -16,24 +16,22 @@ internal static class WarmUp
     /// <summary>Below this many samples a second, a node has time to spare even on code that is not yet optimised.</summary>
     private const double BusyRate = 1000;
 
-    private static readonly TimeSpan ConnectTimeout = TimeSpan.FromMilliseconds(500);
-
     /// <summary>The runtime starts to optimise 100 ms after it last met new code. Three times that without a compilation means that it is done.</summary>
     private static readonly TimeSpan Settled = TimeSpan.FromMilliseconds(300);
     private static readonly TimeSpan LongestDrill = TimeSpan.FromSeconds(5);
 
     /// <summary>Runs each design for a few samples against its own model, in virtual time, with a step that makes its solvers work.</summary>
-    public static void Run(IEnumerable<LoopDefinition> loops) => Play(new Simulator(), Scenes(loops), new SampleSinks());
+    public static void Run(IEnumerable<LoopDefinition> loops) => Play(Scenes(loops), new SampleSinks());
 
     /// <summary>The same with a node's sinks. A busy node repeats it until the runtime has replaced its quick first code with optimised code.</summary>
     public static void Drill(IReadOnlyList<LoopDefinition> loops, ISampleSink sink)
     {
         var isBusy = loops.Sum(loop => 1 / loop.Design.Period.TotalSeconds) >= BusyRate;
-        var (simulator, scenes, drilled, quiet) = (new Simulator(), Scenes(loops), Stopwatch.StartNew(), Stopwatch.StartNew());
+        var (scenes, drilled, quiet) = (Scenes(loops), Stopwatch.StartNew(), Stopwatch.StartNew());
         do
         {
             var compiled = JitInfo.GetCompiledMethodCount();
-            Play(simulator, scenes, new WarmUpSink(sink));
+            Play(scenes, new WarmUpSink(sink));
             if (JitInfo.GetCompiledMethodCount() != compiled)
             {
                 quiet.Restart();
@@ -41,12 +39,6 @@ internal static class WarmUp
         }
         while (isBusy && quiet.Elapsed < Settled && drilled.Elapsed < LongestDrill);
     }
-
-    /// <summary>Reads each real rig once, and gives its link a moment to come up. A rig that is not there holds up no other for long.</summary>
-    public static Task ConnectAsync(IEnumerable<LoopContext> loops) =>
-        Task.WhenAll(loops.Where(loop => loop.Design.Rig is not null).Select(loop => loop.Plant.ReadAsync(-1, ConnectTimeout).AsTask()));
-
-    public static IController[] BuildControllers(LoopDesign design) => [.. design.Rungs.Select(rung => rung.Design.CreateController())];
 
     private static List<LoopDefinition> Scenes(IEnumerable<LoopDefinition> loops) =>
     [
@@ -58,8 +50,8 @@ internal static class WarmUp
         }),
     ];
 
-    private static void Play(Simulator simulator, List<LoopDefinition> scenes, ISampleSink sink) =>
-        scenes.ForEach(scene => simulator.Run([scene], SamplesPerDesign * scene.Design.Period, sink));
+    private static void Play(List<LoopDefinition> scenes, ISampleSink sink) =>
+        scenes.ForEach(scene => Simulator.Run([scene], SamplesPerDesign * scene.Design.Period, sink));
 
     private sealed class WarmUpSink(ISampleSink sink) : ISampleSink
     {

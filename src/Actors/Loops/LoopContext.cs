@@ -1,4 +1,3 @@
-using Akka.Actor;
 using ControlMesh.Actors.Faults;
 using ControlMesh.Actors.Recording;
 using ControlMesh.Actors.Simulation;
@@ -8,14 +7,13 @@ using ControlMesh.Controllers;
 using ControlMesh.Field;
 using ControlMesh.Supervision;
 using ControlMesh.Supervision.Design;
-using ControlMesh.Supervision.Estimating;
-using ControlMesh.Supervision.Writing;
+using ControlMesh.Supervision.State;
 
 namespace ControlMesh.Actors.Loops;
 
 /// <summary>
-/// One incarnation of a loop: its wiring, and the state that each actor finds again when it restarts. It may be built on any
-/// thread; once started, only its lane touches it.
+/// The wiring of one incarnation of a loop, which its actors read and never change. It may be built on any thread;
+/// once it has started, only its lane touches it.
 /// </summary>
 internal sealed class LoopContext
 {
@@ -24,16 +22,19 @@ internal sealed class LoopContext
     /// <param name="definition">The loop.</param>
     /// <param name="start">What it starts from.</param>
     /// <param name="lane">Where it runs.</param>
-    /// <param name="rig">Its plant, already opened.</param>
+    /// <param name="plant">Its plant, already opened.</param>
     /// <param name="sink">Who is told of each sample.</param>
-    public LoopContext(LoopDefinition definition, LoopStart start, Lane lane, IRig rig, ISampleSink sink)
+    public LoopContext(LoopDefinition definition, LoopStart start, Lane lane, IRig plant, ISampleSink sink)
     {
-        (Definition, Start, Lane, Plant) = (definition, start, lane, rig);
+        Definition = definition;
+        Start = start;
+        Lane = lane;
+        Plant = plant;
+        SimulatedRig = plant as SimulatedRig;
+        Actors = new LoopActors(this);
+        Core = new LoopCore(Design, start, Actors);
         Faults = new LoopFaults(definition);
-        Rig = new FaultyRig(rig, Faults);
-        Estimation = new Estimation(Design);
-        Supervisor = new Supervisor(Design, start);
-        Guard = new WriteGuard(Design, start);
+        Rig = new FaultyRig(SimulatedRig is null ? new CheckedRig(plant, Design.Process) : plant, Faults);
         Recorder = new SampleRecorder(this, sink);
         Clock = new SampleClock(this);
     }
@@ -52,18 +53,18 @@ internal sealed class LoopContext
     /// <summary>The plant itself.</summary>
     public IRig Plant { get; }
 
+    /// <summary>The plant, if it is simulated.</summary>
+    public SimulatedRig? SimulatedRig { get; }
+
     /// <summary>The plant as the actors see it, through any injected faults.</summary>
     public IRig Rig { get; }
 
-    public SimulatedRig? SimulatedRig => Plant as SimulatedRig;
-
     public LoopFaults Faults { get; }
 
-    public Estimation Estimation { get; }
+    /// <summary>The steps of a sample, and their state. Each actor calls only its own, and finds it again after a restart.</summary>
+    public LoopCore Core { get; }
 
-    public Supervisor Supervisor { get; }
-
-    public WriteGuard Guard { get; }
+    public LoopActors Actors { get; }
 
     public SampleRecorder Recorder { get; }
 
@@ -77,22 +78,6 @@ internal sealed class LoopContext
     /// <summary>Controllers built ahead of sample 0, by rung. Without them, each is built at its first request.</summary>
     public IReadOnlyList<IController>? Prebuilt { get; init; }
 
-    /// <summary>Until this time someone is watching, and rungs send their predicted path.</summary>
+    /// <summary>Until this time a console is watching, and rungs send their predicted path.</summary>
     public TimeSpan WatchedUntil { get; set; } = TimeSpan.MinValue;
-
-    /// <summary>The parent of the actors, and the actors, set when it starts.</summary>
-    public IActorRef Parent { get; set; } = ActorRefs.Nobody;
-
-    public IActorRef SensorActor { get; set; } = ActorRefs.Nobody;
-
-    public IActorRef EstimatorActor { get; set; } = ActorRefs.Nobody;
-
-    public IActorRef SupervisorActor { get; set; } = ActorRefs.Nobody;
-
-    public IActorRef ActuatorActor { get; set; } = ActorRefs.Nobody;
-
-    public IReadOnlyList<IActorRef> RungActors { get; set; } = [];
-
-    /// <summary>A way to send to an actor, on which message faults can be injected.</summary>
-    public ICanTell LinkTo(IActorRef target, Hop hop, int rung = -1) => new FaultyLink(target, hop, rung, Faults, Lane);
 }

@@ -1,101 +1,117 @@
 using Akka.Actor;
-using ControlMesh.Supervision;
+using ControlMesh.Actors.Time;
+using ControlMesh.Supervision.Sampling;
 
 namespace ControlMesh.Actors.Loops;
 
 /// <summary>
-/// Starts a loop's samples: sample k is due at phase + k·period. Samples lost to a stall are skipped and counted, never run in
-/// a burst. It is no actor, so no crash can stop it.
+/// Starts a loop's samples: sample k is due at phase + k·period. Samples lost to a stall are skipped and counted, never
+/// run in a burst. It is no actor, so no crash can stop it.
 /// </summary>
 internal sealed class SampleClock
 {
-    // A parting sample keeps its own times: a stop cannot wait for a slow loop, and a fast loop's last write deserves more patience.
-    private static readonly TimeSpan PartingDeadline = TimeSpan.FromMilliseconds(500);
-    private static readonly TimeSpan PartingLength = TimeSpan.FromSeconds(2);
+    // The shutdown sample has its own times: a stop cannot wait for a slow loop, and a fast loop's last write needs longer.
+    private static readonly TimeSpan ShutdownDeadline = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan ShutdownLength = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(2);
 
     private readonly LoopContext _loop;
-    private readonly Action _tick;
-    private long _next;
     private long _end = long.MaxValue;
-    private bool _stopped;
 
-    public SampleClock(LoopContext loop) => (_loop, _tick) = (loop, Tick);
+    /// <summary>Starts each sample, or is null while the clock is halted.</summary>
+    private Reminder? _tick;
+
+    public SampleClock(LoopContext loop)
+    {
+        _loop = loop;
+        Next = loop.Start.FirstSample;
+    }
 
     /// <summary>How far this loop's samples are shifted, so that a node's loops are not all due at once.</summary>
     public TimeSpan Phase { get; private set; }
 
     /// <summary>The sample that comes next.</summary>
-    public long Next => _next;
+    public long Next { get; private set; }
 
     /// <summary>Samples that were never started.</summary>
     public long Skipped { get; private set; }
 
-    /// <summary>Runs the samples before <paramref name="duration"/>, or without end.</summary>
+    private Lane Lane => _loop.Lane;
+
+    /// <summary>Runs the samples from the next one until <paramref name="duration"/>, or without end.</summary>
     public void Start(TimeSpan phase, TimeSpan? duration)
     {
-        (Phase, _next) = (phase, _loop.Start.FirstSample);
+        Phase = phase;
         _end = duration is { } limit ? _loop.Design.SampleAt(limit) : long.MaxValue;
-        _loop.Lane.At(DueTime(_next), _tick);
+        _tick = Lane.At(DueTime(Next), Tick);
     }
 
-    /// <summary>Runs an action as soon as no sample is under way, or after <paramref name="patience"/>.</summary>
-    public void WhenIdle(TimeSpan patience, Action action)
+    /// <summary>Starts no more samples, and calls back once the last has ended, which is before the next would be due.</summary>
+    public void HaltBetweenSamples(Action halted)
     {
-        var limit = _loop.Lane.Now + patience;
-        void Check()
-        {
-            if (_loop.Recorder.Open is null || _loop.Lane.Now >= limit)
-            {
-                action();
-            }
-            else
-            {
-                _loop.Lane.At(_loop.Lane.Now + Poll, Check);
-            }
-        }
-
-        Check();
+        Halt();
+        EndSampleBy(DueTime(Next), halted);
     }
 
-    /// <summary>Starts no more samples.</summary>
-    public void Halt() => _stopped = true;
-
-    /// <summary>Ends the sample under way, runs a parting one if any input has a safe value, and then calls back.</summary>
+    /// <summary>Ends the sample under way, runs a shutdown sample if any input has a safe value, and then calls back.</summary>
     public void Stop(Action stopped)
     {
         Halt();
-        WhenIdle(PartingDeadline, () =>
+        EndSampleBy(Lane.Now + ShutdownDeadline, () =>
         {
+            var now = Lane.Now;
             if (_loop.Design.Process.Inputs.Any(input => input.Safe is not null))
             {
-                var now = _loop.Lane.Now;
-                Begin(new SampleWindow(_next, now, now + PartingDeadline, now + PartingLength, IsShutdown: true));
+                Begin(new SampleWindow(Next, now, now + ShutdownDeadline, now + ShutdownLength, IsShutdown: true));
             }
 
-            _loop.Lane.At(_loop.Lane.Now + Poll, () => WhenIdle(PartingLength, stopped));
+            Lane.At(now + Poll, () => EndSampleBy(now + ShutdownLength, stopped));
         });
     }
 
     private TimeSpan DueTime(long sample) => Phase + _loop.Design.TimeOf(sample);
 
+    private void Halt()
+    {
+        _tick?.Cancel();
+        _tick = null;
+    }
+
+    /// <summary>Waits for the sample under way to end by itself, and at the limit has its actors end it.</summary>
+    private void EndSampleBy(TimeSpan limit, Action ended)
+    {
+        var now = Lane.Now;
+        if (_loop.Core.IsBetweenSamples)
+        {
+            ended();
+        }
+        else if (now < limit)
+        {
+            Lane.At(now + Poll < limit ? now + Poll : limit, () => EndSampleBy(limit, ended));
+        }
+        else
+        {
+            // A lane handles every message before its next timer, so each of these is done before the next begins.
+            _loop.Actors.Supervisor.Tell(new DeadlinePassed(_loop.Core.AwaitedSample ?? Next), ActorRefs.NoSender);
+            Lane.At(now, () => _loop.Actors.Actuator.Tell(CloseSample.Instance, ActorRefs.NoSender));
+            Lane.At(now, ended);
+        }
+    }
+
     private void Tick()
     {
-        if (_stopped)
+        var present = (Lane.Now - Phase).Ticks / _loop.Design.Period.Ticks;
+        var sample = Math.Clamp(present, Next, Math.Max(Next, _end));
+        Skipped += sample - Next;
+        Next = sample;
+        if (sample >= _end)
         {
             return;
         }
 
-        var present = Math.Clamp((_loop.Lane.Now - Phase).Ticks / _loop.Design.Period.Ticks, _next, Math.Max(_next, _end));
-        Skipped += present - _next;
-        _next = present;
-        if (_next >= _end)
-        {
-            return;
-        }
-
-        var (sample, due, end) = (_next, DueTime(_next), DueTime(++_next));
-        _loop.Lane.At(end, _tick);
+        // The next tick is set first, so that nothing which goes wrong with this sample can stop the clock.
+        Next++;
+        Lane.Repeat(_tick!, DueTime(Next));
         _loop.Faults.Advance(sample);
         if (_loop.Faults.Pauses)
         {
@@ -103,12 +119,14 @@ internal sealed class SampleClock
             return;
         }
 
-        Begin(new SampleWindow(sample, due, due + _loop.Design.Supervisor.Deadline, end));
+        var due = DueTime(sample);
+        Begin(new SampleWindow(sample, due, due + _loop.Design.Supervisor.Deadline, DueTime(Next)));
     }
 
     private void Begin(SampleWindow window)
     {
-        var watchdog = _loop.Lane.At(window.Overdue, _loop.ActuatorActor, new SampleOverdue(window));
-        _loop.ActuatorActor.Tell(new SampleDue(window, watchdog), ActorRefs.NoSender);
+        var actuator = _loop.Actors.Actuator;
+        var watchdog = Lane.At(window.Overdue, actuator, new SampleOverdue(window.Sample));
+        actuator.Tell(new SampleDue(window, watchdog), ActorRefs.NoSender);
     }
 }

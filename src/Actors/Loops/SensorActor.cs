@@ -7,17 +7,16 @@ namespace ControlMesh.Actors.Loops;
 /// <summary>Reads the rig once per sample, and never waits for it.</summary>
 internal sealed class SensorActor(LoopContext loop) : UntypedActor
 {
-    private ICanTell? _estimator;
-
     protected override void OnReceive(object message)
     {
         switch (message)
         {
             case ReadRig request:
-                OnReadRig(request);
+                loop.Faults.ThrowIfCrashing(ActorRole.Sensor);
+                Read(request);
                 break;
-            case ReadEnded(var request, var reading):
-                OnReading(request, reading);
+            case ReadEnded ended:
+                Sense(ended.Request, ended.Reading);
                 break;
             default:
                 Unhandled(message);
@@ -25,16 +24,17 @@ internal sealed class SensorActor(LoopContext loop) : UntypedActor
         }
     }
 
-    private void OnReadRig(ReadRig request)
-    {
-        loop.Faults.ThrowIfCrashing(ActorRole.Sensor);
+    private static async Task ReportAsync(ValueTask<RigReading> read, ReadRig request, IActorRef self) =>
+        self.Tell(new ReadEnded(request, await read.ConfigureAwait(false)), ActorRefs.NoSender);
 
+    private void Read(ReadRig request)
+    {
         // The rig gets half of the time to the deadline, and the solvers the rest.
-        var window = request.Window;
-        var read = loop.Rig.ReadAsync(window.Sample, (window.Deadline - window.Due) / 2);
-        if (read.IsCompletedSuccessfully)
+        var window = request.Frame.Window;
+        var read = loop.Rig.ReadAsync(request.Sample, (window.Deadline - window.Due) / 2);
+        if (read.IsCompleted)
         {
-            OnReading(request, read.Result);
+            Sense(request, read.Result);
         }
         else
         {
@@ -42,38 +42,11 @@ internal sealed class SensorActor(LoopContext loop) : UntypedActor
         }
     }
 
-    private async Task ReportAsync(ValueTask<RigReading> read, ReadRig request, IActorRef self)
+    private void Sense(ReadRig request, RigReading reading)
     {
-        RigReading reading;
-        try
+        if (request.IsCurrent)
         {
-            reading = await read.ConfigureAwait(false);
+            loop.Core.Sense(request.Frame, reading);
         }
-        catch (Exception error)
-        {
-            reading = RigReading.Nothing(loop.Design.Process, error.Message);
-        }
-
-        self.Tell(new ReadEnded(request, reading), ActorRefs.NoSender);
     }
-
-    private void OnReading(ReadRig request, RigReading reading)
-    {
-        if (loop.Recorder.For(request.Window.Sample) is not { IsActuated: false, Raw: null } record)
-        {
-            return;
-        }
-
-        record.Raw = reading;
-        record.Sensed = loop.Lane.Now;
-        var read = new RigRead(request.Window, request.Applied.CheckedAgainst(reading, loop.Design), reading);
-        if (loop.Design.Rig is not null)
-        {
-            loop.ActuatorActor.Tell(read, ActorRefs.NoSender);
-        }
-
-        (_estimator ??= loop.LinkTo(loop.EstimatorActor, Hop.SensorToEstimator)).Tell(read, ActorRefs.NoSender);
-    }
-
-    private sealed record ReadEnded(ReadRig Request, RigReading Reading);
 }

@@ -1,4 +1,5 @@
 using ControlMesh.Actors.Recording;
+using ControlMesh.Supervision;
 using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Rungs;
 
@@ -55,14 +56,14 @@ internal sealed class ComesBack(LoopDesign design, SampleProbe seen) : Promise("
     {
         for (var rung = 0; rung < _rungs.Length; rung++)
         {
-            if (Seen.Requests[rung] is not null && record.Answered[rung] is null)
+            if (Seen.Requests[rung] is not null && record.Supervisor.AnsweredAt[rung] is null)
             {
                 return $"No fault is in force, and {Design.Rungs[rung].Name} does not answer.";
             }
         }
 
-        return !record.DecisionArrived ? $"No fault is in force, and no decision reaches the actuator."
-            : _plausibleRun > LongestDoubt && record.Actuation!.Decision.Reason is { Code: "blind" } reason
+        return !record.Actuator.DecisionArrived ? $"No fault is in force, and no decision reaches the actuator."
+            : _plausibleRun > LongestDoubt && record.Actuation.Decision.Reason is { Code: ReasonCode.Blind } reason
                 ? $"No fault is in force, and the loop stays safe: {reason.Detail}"
             : (FormattableString?)null;
     }
@@ -77,7 +78,7 @@ internal sealed class ComesBack(LoopDesign design, SampleProbe seen) : Promise("
         }
 
         var (isDemoted, wasDemoted, goodRun) = (report.State == RungState.Demoted, standing.IsDemoted, standing.GoodRun);
-        var isMismatched = isDemoted && report.Reason?.Code == "model-mismatch";
+        var isMismatched = isDemoted && report.Reason?.Code == ReasonCode.ModelMismatch;
         standing.IsDemoted = isDemoted;
         standing.GoodRun = report.Answer.Outcome == Outcome.Valid ? goodRun + 1 : 0;
         standing.Demotions += isMismatched ? MaxDoublings + 1 - Math.Min(standing.Demotions, MaxDoublings + 1) : isDemoted
@@ -86,10 +87,10 @@ internal sealed class ComesBack(LoopDesign design, SampleProbe seen) : Promise("
         standing.CalmMismatches = standing.IsFaultToBlame && isCalm && standing.GoodRun > 0 ? standing.CalmMismatches + 1 : 0;
 
         var wait = (long)Design.Supervisor.PromoteAfter << Math.Clamp(standing.Demotions - 1, 0, MaxDoublings);
-        var isPassedOver = record.DecisionArrived && record.State.Pinned is null && Design.RungNamed(record.ControlSource) > rung;
+        var isPassedOver = record.Actuator.DecisionArrived && record.State.Pinned is null && Design.RungNamed(record.ControlSource) > rung;
         return wasDemoted && !isDemoted && goodRun < Design.Supervisor.PromoteAfter
                 ? $"{name} was promoted after only {goodRun} good samples."
-            : isPassedOver && !isMismatched && standing.GoodRun > wait + 1 && report.Reason?.Code != "pinned"
+            : isPassedOver && !isMismatched && standing.GoodRun > wait + 1 && report.Reason?.Code != ReasonCode.Pinned
                 ? $"{name} has answered well {standing.GoodRun} times running, and {record.ControlSource} still serves."
             : standing.CalmMismatches > MismatchMemory + wait && IsModelTrue(rung)
                 ? $"{name} is still demoted for model-mismatch, {standing.CalmMismatches} samples after the faults."

@@ -13,7 +13,7 @@ internal sealed class AloneIsEnough(LoopDesign design, SampleProbe seen) : Promi
 {
     public override FormattableString? Judge(SampleRecord record)
     {
-        var isUncontrolled = record.ControlSource == ControlSources.Hold || record.Actuation!.Decision.Reason?.Code == "no-answer";
+        var isUncontrolled = record.ControlSource == ControlSources.Hold || record.Actuation.Decision.Reason?.Code == ReasonCode.NoAnswer;
         return isUncontrolled && !Seen.EdgeWasDisturbed && record.Crashes.Count == 0 && LastRungAnswered()
             ? (FormattableString)$"No rung served, though {Design.Rungs[^1].Name} on the edge had a valid answer in time."
             : null;
@@ -48,9 +48,9 @@ internal sealed class Explained(LoopDesign design, SampleProbe seen) : Promise("
         var (above, below) = (Design.RungNamed(from), Design.RungNamed(_source));
         var isStepDown = above >= 0 && (below < 0 || below > above);
         var isExplained = (change.From, change.To, change.Time) == (from, _source, record.Time)
-            && change.Reason is { Code.Length: > 0, Detail.Length: > 0 }
-            && !(above >= 0 && change.Reason.Code == "resumed")
-            && !(isStepDown && change.Reason.Code is ("recovered" or "promoted") && !WasStandIn());
+            && change.Reason.Detail.Length > 0
+            && !(above >= 0 && change.Reason.Code == ReasonCode.Resumed)
+            && !(isStepDown && change.Reason.Code is (ReasonCode.Recovered or ReasonCode.Promoted) && !WasStandIn());
         return isExplained ? null : (FormattableString)$"The switch from {from} to {_source} was explained as '{change.Reason.Detail}'";
 
         // A rung in shadow that served only because no other could gives way again with no failing of its own.

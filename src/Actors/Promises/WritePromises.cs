@@ -22,16 +22,16 @@ internal sealed class OneWrite(LoopDefinition loop, SampleProbe seen) : Promise(
         (_recorded, _attempts) = (record.Sample, Seen.Attempts);
         _hasBeenRead = _hasBeenRead || Seen.Reading?.Outputs.Where((_, i) => Design.Process.Outputs[i].Measured).All(IsFinite) == true;
         var mayWait = !_hasControlled
-            && !(record.DecisionArrived && ReadingsWerePlausible() && record.Situation?.Readings.AreAllGood(Design.Process) == true);
+            && !(record.Actuator.DecisionArrived && ReadingsWerePlausible() && record.Readings?.AreAllGood == true);
         var expected = record.Mode == Mode.Tracking && mayWait ? 0 : 1;
-        _hasControlled |= record.DecisionArrived && record.Mode != Mode.Tracking;
+        _hasControlled |= record.Actuator.DecisionArrived && record.Mode != Mode.Tracking;
 
         return record.Sample != Seen.Sample ? $"Sample {record.Sample} ended in the period of sample {Seen.Sample}."
             : record.SkippedBefore != skipped ? $"{skipped} samples were lost, and {record.SkippedBefore} counted."
             : Seen.Attempts != expected ? $"There were {Seen.Attempts} write attempts in mode {record.Mode.Word()}."
             : _hasControlled && !_hasBeenRead ? $"The loop took control before its first good readings."
-            : record.WasSupervised && record.Asked <= record.Window.Deadline
-                && (record.Decision is null || record.Decided > record.Window.Deadline)
+            : record.WasSupervised && record.Supervisor.AskedAt <= record.Window.Deadline
+                && (record.Supervisor.Decision is null || record.Supervisor.DecidedAt > record.Window.Deadline)
                 ? $"The supervisor had the sample in time, and did not decide by the deadline."
             : (FormattableString?)null;
     }

@@ -1,3 +1,5 @@
+using System.Runtime.ExceptionServices;
+
 namespace ControlMesh.Actors.Recording;
 
 /// <summary>Is told of every sample of every loop.</summary>
@@ -6,6 +8,7 @@ internal interface ISampleSink
     /// <summary>
     /// Called on the loop's lane, so in order for one loop and on several threads for several. In real time it must return in
     /// about a microsecond, without waiting for a disk, a socket or a lock that others hold for long.
+    /// The record is used again once the loop's next one has been published, unless <see cref="SampleRecord.Keep"/> is called.
     /// </summary>
     void OnSample(SampleRecord record);
 
@@ -15,15 +18,25 @@ internal interface ISampleSink
     }
 }
 
-/// <summary>Tells several sinks.</summary>
+/// <summary>Tells several sinks. One that throws does not keep the others from being told.</summary>
 internal sealed class SampleSinks(params ISampleSink[] sinks) : ISampleSink
 {
     public void OnSample(SampleRecord record)
     {
+        ExceptionDispatchInfo? failure = null;
         foreach (var sink in sinks)
         {
-            sink.OnSample(record);
+            try
+            {
+                sink.OnSample(record);
+            }
+            catch (Exception error)
+            {
+                failure ??= ExceptionDispatchInfo.Capture(error);
+            }
         }
+
+        failure?.Throw();
     }
 
     public void WarmUp(SampleRecord record) => Array.ForEach(sinks, sink => sink.WarmUp(record));

@@ -1,4 +1,5 @@
 using ControlMesh.Actors.Time;
+using ControlMesh.Supervision;
 
 namespace ControlMesh.Actors.Recording;
 
@@ -32,7 +33,7 @@ internal sealed class SampleEvents(MeshClock clock, EventBus events) : ISampleSi
 
         if (record.Switch is { } change)
         {
-            Publish(record, EventKind.Switch, change.Reason.Code, $"{change.From} → {change.To}: {change.Reason.Detail}");
+            Publish(record, EventKind.Switch, change.Reason.Code.Word(), $"{change.From} → {change.To}: {change.Reason.Detail}");
         }
     }
 

@@ -1,75 +1,56 @@
 using ControlMesh.Actors.Faults;
 using ControlMesh.Actors.Loops;
-using ControlMesh.Supervision;
-using ControlMesh.Supervision.Modes;
+using ControlMesh.Supervision.Sampling;
 
 namespace ControlMesh.Actors.Recording;
 
-/// <summary>Holds the record of a loop's sample while it is under way, and publishes it once.</summary>
+/// <summary>Gives each of a loop's samples its record, publishes it, and takes it back for a later sample.</summary>
 internal sealed class SampleRecorder(LoopContext loop, ISampleSink sink)
 {
-    private List<LoopCommand>? _commands;
     private List<string>? _crashes;
     private IReadOnlyList<FaultDefinition> _lastFaults = [];
     private long? _lastSample;
+    private SampleRecord? _lastPublished;
+    private SampleRecord? _spare;
 
-    /// <summary>The sample under way, if any.</summary>
-    public SampleRecord? Open { get; private set; }
-
-    /// <summary>The record of a sample if it is still under way, and null for any other.</summary>
-    public SampleRecord? For(long sample) => Open?.Sample == sample ? Open : null;
-
-    public void Begin(SampleWindow window)
+    public SampleRecord Begin(SampleWindow window)
     {
-        Publish();
-        Open = new SampleRecord(loop.Definition, loop.Incarnation, window)
-        {
-            Start = _lastSample is null ? loop.Start : null,
-            SkippedBefore = window.Sample - (_lastSample + 1 ?? loop.Start.FirstSample),
-            Started = loop.Lane.Now,
-            Faults = loop.Faults.InForce,
-            FaultsBefore = _lastFaults,
-            TrueOutputs = loop.SimulatedRig?.TrueOutputs,
-            TrueDisturbances = loop.SimulatedRig?.TrueDisturbances,
-            State = loop.Supervisor.State,
-            Setpoints = loop.Supervisor.Setpoints,
-        };
-        (_lastSample, _lastFaults) = (window.Sample, Open.Faults);
-    }
-
-    public void NoteSupervisorBegan(SampleRecord record)
-    {
-        (record.WasSupervised, record.Asked) = (true, loop.Lane.Now);
-        (record.State, record.Setpoints, record.ManualInputs) = (loop.Supervisor.State, loop.Supervisor.Setpoints, loop.Supervisor.ManualInputs);
-        (record.Commands, _commands) = (_commands ?? record.Commands, null);
-    }
-
-    public void NoteCommand(LoopCommand command, CommandResult result)
-    {
-        if (result.Refusal is null)
-        {
-            (_commands ??= []).Add(command);
-        }
+        var record = _spare ?? new SampleRecord(loop.Definition, loop.Incarnation);
+        _spare = null;
+        record.Assign(window);
+        record.Start = _lastSample is null ? loop.Start : null;
+        record.SkippedBefore = window.Sample - (_lastSample + 1 ?? loop.Start.FirstSample);
+        record.Faults = loop.Faults.InForce;
+        record.FaultsBefore = _lastFaults;
+        record.TrueOutputs = loop.SimulatedRig?.TrueOutputs;
+        record.TrueDisturbances = loop.SimulatedRig?.TrueDisturbances;
+        _lastSample = window.Sample;
+        _lastFaults = record.Faults;
+        return record;
     }
 
     public void NoteCrash(Exception error) => (_crashes ??= []).Add(error.Message);
 
-    /// <summary>Publishes the open sample if its write has ended and the supervisor has heard from every rung, or given up on it.</summary>
-    public void PublishIfComplete()
+    public void Publish(SampleRecord record)
     {
-        if (Open is { IsFinished: true } record && (!record.WasSupervised || record.Rungs is not null))
+        record.Crashes = _crashes ?? (IReadOnlyList<string>)[];
+        _crashes = null;
+        record.MarkPublished();
+        try
         {
-            Publish();
-        }
-    }
-
-    private void Publish()
-    {
-        if (Open is { IsFinished: true } record)
-        {
-            Open = null;
-            (record.Crashes, _crashes) = (_crashes ?? record.Crashes, null);
             sink.OnSample(record);
         }
+        catch (Exception error) when (loop.Lane.IsRealTime)
+        {
+            // A sink only watches, and must not cost the loop a sample.
+            NoteCrash(error);
+        }
+
+        if (_lastPublished?.TryReclaim() == true)
+        {
+            _spare = _lastPublished;
+        }
+
+        _lastPublished = record;
     }
 }

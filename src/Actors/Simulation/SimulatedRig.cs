@@ -39,7 +39,12 @@ internal sealed class SimulatedRig : IRig
     public double[] TrueDisturbances => Loaded(_disturbances, _design.Process.Disturbances, _inputs.Length);
 
     /// <summary>Follows the schedule of a loop that replaces the one it was made for.</summary>
-    public void Reschedule(LoopDesign design) => (_design, _nextEntry) = (design, 0);
+    public void Reschedule(LoopDesign design)
+    {
+        _design = design;
+        _nextEntry = 0;
+        FollowSchedule();
+    }
 
     /// <summary>From the present sample on, the plant differs from its file in this way.</summary>
     public void Upset(PlantUpset upset)

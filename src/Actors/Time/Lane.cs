@@ -14,7 +14,7 @@ internal abstract class Lane
 
     private readonly Queue<IRunnable> _ready = new();
     private readonly ConcurrentQueue<IRunnable> _inbox = new();
-    private readonly PriorityQueue<object, Turn> _timers = new();
+    private readonly PriorityQueue<Reminder, Turn> _timers = new();
     private long _timersSet;
 
     /// <summary>The name under which Akka knows this lane as a dispatcher.</summary>
@@ -33,21 +33,31 @@ internal abstract class Lane
     protected TimeSpan NextTimer => _timers.TryPeek(out _, out var turn) ? turn.Due : TimeSpan.MaxValue;
 
     /// <summary>Sends a message at a time. Only code that runs on this lane may call it.</summary>
-    public Reminder At(TimeSpan due, ICanTell target, object message)
+    public Reminder At(TimeSpan due, ICanTell target, object message) => Repeat(new Reminder(target, message), due);
+
+    /// <summary>Runs an action at a time. Only code that runs on this lane may call it.</summary>
+    public Reminder At(TimeSpan due, Action action) => Repeat(new Reminder(target: null, action), due);
+
+    /// <summary>Fires a reminder again. Only code that runs on this lane may call it.</summary>
+    public Reminder Repeat(Reminder reminder, TimeSpan due)
     {
-        var reminder = new Reminder(target, message);
         _timers.Enqueue(reminder, new Turn(due, _timersSet++));
         return reminder;
     }
-
-    /// <summary>Runs an action at a time. Only code that runs on this lane may call it.</summary>
-    public void At(TimeSpan due, Action action) => _timers.Enqueue(action, new Turn(due, _timersSet++));
 
     /// <summary>Runs a solve away from the lane. Only code that runs on this lane may call it.</summary>
     public abstract void Offload(IThreadPoolWorkItem solve);
 
     /// <summary>Runs an action on the lane, from any thread.</summary>
     public void Post(Action action) => Execute(new ActionRunnable(action));
+
+    /// <summary>Ends when the lane has handled all that was posted before, and every message that followed from it.</summary>
+    public Task CatchUpAsync()
+    {
+        var done = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        Post(done.SetResult);
+        return done.Task;
+    }
 
     public void Execute(IRunnable work)
     {
@@ -72,12 +82,7 @@ internal abstract class Lane
         }
     }
 
-    protected void FireNextTimer()
-    {
-        var timer = _timers.Dequeue();
-        (timer as Reminder)?.Fire();
-        (timer as Action)?.Invoke();
-    }
+    protected void FireNextTimer() => _timers.Dequeue().Fire();
 
     protected void ForgetTimers() => _timers.Clear();
 

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using ControlMesh.Actors.Recording;
 
 namespace ControlMesh.Actors.Time;
 
@@ -10,14 +11,20 @@ internal sealed class RealTimeLane : Lane, IDisposable
 
     private readonly MeshClock _clock;
     private readonly SolverThreads _solvers;
+    private readonly EventBus _events;
     private readonly List<IThreadPoolWorkItem> _solves = [];
     private readonly ManualResetEventSlim _mail = new(false, spinCount: 0);
     private readonly Thread _thread;
     private volatile bool _stopping;
 
-    public RealTimeLane(MeshClock clock, SolverThreads solvers)
+    /// <param name="clock">Its time.</param>
+    /// <param name="solvers">Where it sends solves.</param>
+    /// <param name="events">Is told of whatever a timer or a posted action throws. The lane goes on.</param>
+    public RealTimeLane(MeshClock clock, SolverThreads solvers, EventBus events)
     {
-        (_clock, _solvers) = (clock, solvers);
+        _clock = clock;
+        _solvers = solvers;
+        _events = events;
         _thread = new Thread(Run) { Name = DispatcherId, IsBackground = true };
         _thread.Start();
     }
@@ -43,21 +50,47 @@ internal sealed class RealTimeLane : Lane, IDisposable
         OwnerThread = Environment.CurrentManagedThreadId;
         while (!_stopping)
         {
-            HandleMessages();
-            var idle = NextTimer == TimeSpan.MaxValue ? TimeSpan.FromSeconds(1) : NextTimer - Now;
-            if (_solves.Count >= SolvesPerHandover || (_solves.Count > 0 && idle > TimeSpan.Zero))
+            try
             {
-                _solvers.Run(_solves);
-                _solves.Clear();
+                TakeTurn();
             }
-            else if (idle > TimeSpan.Zero)
+            catch (Exception error)
             {
-                Sleep(idle);
+                // What threw has left its queue. Many loops share this thread, and none of them may stop for it.
+                Report(error);
             }
-            else
-            {
-                FireNextTimer();
-            }
+        }
+    }
+
+    private void TakeTurn()
+    {
+        HandleMessages();
+        var idle = NextTimer == TimeSpan.MaxValue ? TimeSpan.FromSeconds(1) : NextTimer - Now;
+        if (_solves.Count >= SolvesPerHandover || (_solves.Count > 0 && idle > TimeSpan.Zero))
+        {
+            _solvers.Run(_solves);
+            _solves.Clear();
+        }
+        else if (idle > TimeSpan.Zero)
+        {
+            Sleep(idle);
+        }
+        else
+        {
+            FireNextTimer();
+        }
+    }
+
+    private void Report(Exception error)
+    {
+        try
+        {
+            var text = $"A timer failed, and its lane goes on: {error.Message}";
+            _events.Publish(new MeshEvent(_clock.Epoch + Now, EventKind.Node, null, "crash", text));
+        }
+        catch (Exception)
+        {
+            // There is nobody left to tell.
         }
     }
 

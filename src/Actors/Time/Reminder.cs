@@ -2,18 +2,32 @@ using Akka.Actor;
 
 namespace ControlMesh.Actors.Time;
 
-/// <summary>A message that a lane will send later. Cancelling one that is no longer needed saves waking its actor.</summary>
-internal sealed class Reminder(ICanTell target, object message)
+/// <summary>
+/// A message that a lane will send later, or an action that it will run. Cancelling one saves waking its actor, and
+/// lets go of all that it refers to.
+/// </summary>
+/// <param name="target">Who gets the message, or null for an action.</param>
+/// <param name="content">The message, or the action.</param>
+internal sealed class Reminder(ICanTell? target, object content)
 {
-    private object? _message = message;
+    private ICanTell? _target = target;
+    private object? _content = content;
 
-    public void Cancel() => _message = null;
+    public void Cancel()
+    {
+        _target = null;
+        _content = null;
+    }
 
     public void Fire()
     {
-        if (_message is not null)
+        if (_target is not null)
         {
-            target.Tell(_message, ActorRefs.NoSender);
+            _target.Tell(_content, ActorRefs.NoSender);
+        }
+        else if (_content is Action action)
+        {
+            action();
         }
     }
 }

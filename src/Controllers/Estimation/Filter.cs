@@ -65,6 +65,17 @@ internal abstract class Filter(FilterModel model, SampledModel predictor) : IEst
         return new Estimate(point.State.AsMemory(), point.Outputs.AsMemory(), point.Disturbances.AsMemory());
     }
 
+    public double[] Save() => StateCopier.Save(CopyState);
+
+    public virtual bool TryRestore(ReadOnlySpan<double> saved) => saved.IsEmpty || StateCopier.TryRestore(saved, CopyState);
+
+    /// <summary>Names every field that one sample leaves for the next.</summary>
+    protected virtual void CopyState(StateCopier copier)
+    {
+        copier.Copy(C);
+        copier.Copy(Gains);
+    }
+
     /// <summary>Starts afresh from the guess in Z, and corrects it.</summary>
     protected abstract void Begin(in Observation observation);
 

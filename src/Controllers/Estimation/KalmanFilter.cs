@@ -36,6 +36,21 @@ internal class KalmanFilter(FilterModel model, SampledModel predictor, double[] 
     /// <summary>∂f/∂z over the last sample.</summary>
     protected double[] Jacobian { get; } = [.. model.A];
 
+    public override bool TryRestore(ReadOnlySpan<double> saved)
+    {
+        // An estimate that comes without its covariance is taken to be as good as this filter's own would be.
+        steady.CopyTo(Covariance.P, 0);
+        return base.TryRestore(saved);
+    }
+
+    protected override void CopyState(StateCopier copier)
+    {
+        base.CopyState(copier);
+        copier.Copy(Covariance.P);
+        copier.Copy(Jacobian);
+        copier.Copy(ref _settled);
+    }
+
     protected override void Begin(in Observation observation)
     {
         var size = Model.Size;

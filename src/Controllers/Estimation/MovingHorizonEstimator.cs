@@ -42,6 +42,21 @@ internal sealed class MovingHorizonEstimator : KalmanFilter
         }
     }
 
+    protected override void CopyState(StateCopier copier)
+    {
+        base.CopyState(copier);
+        copier.Copy(ref _count);
+        foreach (var stage in _stages)
+        {
+            copier.Copy(stage.Prediction);
+            copier.Copy(stage.Covariance);
+            copier.Copy(stage.Correction);
+            copier.Copy(stage.A);
+            copier.Copy(stage.C);
+            copier.Copy(stage.Innovation);
+        }
+    }
+
     protected override void Begin(in Observation observation)
     {
         _count = 0;

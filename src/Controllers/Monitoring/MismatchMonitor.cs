@@ -15,7 +15,10 @@ internal sealed class MismatchMonitor
     private readonly double[] _next;
     private readonly double[] _before;
     private readonly double[] _after;
-    private ControlRequest? _previous;
+    private readonly double[] _lastState;
+    private readonly double[] _lastOutputs;
+    private readonly double[] _lastReadings;
+    private long _nextSample = -1;
     private double _score;
 
     private MismatchMonitor(ProcessSetup process, SampledModel model)
@@ -26,6 +29,9 @@ internal sealed class MismatchMonitor
         _next = new double[model.StateCount];
         _before = new double[model.OutputCount];
         _after = new double[model.OutputCount];
+        _lastState = new double[model.StateCount];
+        _lastOutputs = new double[model.OutputCount];
+        _lastReadings = new double[model.OutputCount];
     }
 
     /// <summary>A new monitor, or null for a controller that does not predict.</summary>
@@ -34,31 +40,54 @@ internal sealed class MismatchMonitor
     /// <summary>The score after this sample: 0 for a perfect model. Call it on every sample, in charge or not. Allocates nothing.</summary>
     public double Update(ControlRequest request)
     {
-        var previous = _previous;
-        _previous = request;
-        if (previous is null || previous.Sample + 1 != request.Sample)
+        if (request.Sample == _nextSample)
         {
-            return _score;
+            _score = Score(request);
         }
 
+        _nextSample = request.Sample + 1;
+        request.Estimate.State.Span.CopyTo(_lastState);
+        request.Estimate.Outputs.Span.CopyTo(_lastOutputs);
+        request.Readings.Span.CopyTo(_lastReadings);
+        return _score;
+    }
+
+    /// <summary>Names every field that one sample leaves for the next.</summary>
+    public void CopyState(StateCopier copier)
+    {
+        copier.Copy(ref _nextSample);
+        copier.Copy(ref _score);
+        copier.Copy(_lastState);
+        copier.Copy(_lastOutputs);
+        copier.Copy(_lastReadings);
+        foreach (var output in _outputs)
+        {
+            output.CopyState(copier);
+        }
+    }
+
+    private double Score(ControlRequest request)
+    {
         _model.Gather(request.PastInputs, request.PastDisturbances, _taps);
-        _model.Step(previous.Estimate.State.Span, _taps, _next);
-        _model.Output(previous.Estimate.State.Span, _before);
+        _model.Step(_lastState, _taps, _next);
+        _model.Output(_lastState, _before);
         _model.Output(_next, _after);
 
         // The estimate's move is used, not the reading's, so that hidden states and a sensor's offset need no care here.
-        _score = 0;
+        var score = 0.0;
         for (var i = 0; i < _outputs.Length; i++)
         {
-            var (moved, predicted) = (request.Estimate.Outputs.Span[i] - previous.Estimate.Outputs.Span[i], _after[i] - _before[i]);
-            if (double.IsFinite(request.Readings.Span[i] + previous.Readings.Span[i] + moved + predicted))
+            var estimate = request.Estimate.Outputs.Span[i];
+            var moved = estimate - _lastOutputs[i];
+            var predicted = _after[i] - _before[i];
+            if (double.IsFinite(request.Readings.Span[i] + _lastReadings[i] + moved + predicted))
             {
-                _outputs[i].Add(request.Estimate.Outputs.Span[i], moved, predicted);
+                _outputs[i].Add(estimate, moved, predicted);
             }
 
-            _score = Math.Max(_score, _outputs[i].Score);
+            score = Math.Max(score, _outputs[i].Score);
         }
 
-        return _score;
+        return score;
     }
 }

@@ -94,6 +94,21 @@ internal sealed class OutputFit
         _lastMiss = miss;
     }
 
+    /// <summary>Names every field that one sample leaves for the next.</summary>
+    public void CopyState(StateCopier copier)
+    {
+        copier.Copy(ref _span);
+        copier.Copy(ref _samples);
+        copier.Copy(ref _lastMiss);
+        copier.Copy(ref _steadyMiss);
+        copier.Copy(ref _missed);
+        copier.Copy(ref _missedUnsteadily);
+        copier.Copy(ref _moved);
+        copier.Copy(ref _error);
+        copier.Copy(ref _unsteadyError);
+        copier.Copy(ref _allowed);
+    }
+
     /// <summary>The samples, to the next power of two, in which the model lets a jump in this output fade to 1/e.</summary>
     private static double DecaySamples(LinearModel model, int output, double most)
     {

@@ -6,6 +6,7 @@ using ControlMesh.Gateway.Api;
 using ControlMesh.History;
 using ControlMesh.MeshFile;
 using ControlMesh.Plants.Settings;
+using ControlMesh.Supervision;
 using Microsoft.Extensions.Hosting;
 
 namespace ControlMesh.Gateway.Alarms;
@@ -84,7 +85,7 @@ internal sealed class AlarmService(
         foreach (var loop in mesh.Loops.Where(loop => now >= loop.Phase))
         {
             _watches[loop.Definition].Collect(loop.Definition, now, causes);
-            shed += loop.Latest is { } record && SampleRules.Failure(record)?.Code == "overload" ? 1 : 0;
+            shed += loop.Latest is { } record && SampleRules.Failure(record)?.Code == ReasonCode.Overload ? 1 : 0;
         }
 
         _watches.ForgetRemoved(mesh);

@@ -1,6 +1,7 @@
 using System.Numerics;
 using ControlMesh.Actors.Loops;
 using ControlMesh.Actors.Recording;
+using ControlMesh.Supervision;
 
 namespace ControlMesh.Gateway.Alarms;
 
@@ -10,6 +11,7 @@ internal sealed class LoopWatch
     /// <summary>A cause counts among three times the samples that it needs, so that one which comes and goes is still seen.</summary>
     private const int WindowFactor = 3, MaxSamples = 20;
     private const int TimeoutPeriods = 3;
+    private const long Never = long.MinValue;
 
     private static readonly TimeSpan ShortestOffDelay = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan StallTimeout = TimeSpan.FromSeconds(2);
@@ -19,12 +21,17 @@ internal sealed class LoopWatch
 
     /// <summary>For each rule, a sample that met it: the last sample, or one that has not been collected.</summary>
     private readonly SampleRecord?[] _evidence = new SampleRecord?[SampleRules.All.Length];
-    private volatile SampleRecord? _latest;
+
+    /// <summary>When the last sample was due, in ticks.</summary>
+    private long _latestDue = Never;
+    private volatile bool _hasShutDown;
     private TimeSpan? _firstCollected;
     private bool _wasSilent;
 
     public void Observe(SampleRecord record)
     {
+        _hasShutDown = record.Window.IsShutdown;
+        Volatile.Write(ref _latestDue, record.Window.Due.Ticks);
         var rules = record.Window.IsShutdown ? [] : SampleRules.All;
         for (var i = 0; i < rules.Length; i++)
         {
@@ -35,13 +42,10 @@ internal sealed class LoopWatch
                 var needed = (int)Math.Clamp(record.Loop.Design.SampleAt(rules[i].OnDelay), 1, MaxSamples);
                 if (BitOperations.PopCount(_recent[i] & ((1UL << (WindowFactor * needed)) - 1)) >= needed)
                 {
-                    _latest = record;
-                    Volatile.Write(ref _evidence[i], record);
+                    Volatile.Write(ref _evidence[i], record.Keep());
                 }
             }
         }
-
-        _latest = record;
     }
 
     /// <summary>Adds what the last sample shows, and what any other showed since the last call.</summary>
@@ -60,17 +64,18 @@ internal sealed class LoopWatch
             causes.Add(new Cause(kind, loop.Name, describe(record).TrimEnd(), kind == AlarmKind.Trip ? TimeSpan.Zero : offDelay)
             {
                 IsAboutTime = kind == AlarmKind.Late
-                    || (kind == AlarmKind.Fallback && SampleRules.Failure(record)?.Code is "deadline" or "unavailable" or "overload"),
+                    || (kind == AlarmKind.Fallback && SampleRules.Failure(record)?.Code is ReasonCode.Deadline or ReasonCode.Unavailable or ReasonCode.Overload),
             });
-            if (record != _latest)
+            if (record.Window.Due.Ticks != Volatile.Read(ref _latestDue))
             {
                 Interlocked.CompareExchange(ref _evidence[i], null, record);
             }
         }
 
         // Twice in a row, because after a stall of the whole process this thread may wake before the lane does.
-        var latest = _latest;
-        var isSilent = latest?.Window.IsShutdown != true && now - (latest?.Window.Due ?? (_firstCollected ??= now)) > patience + StallTimeout;
+        var latestDue = Volatile.Read(ref _latestDue);
+        var lastSeen = latestDue == Never ? _firstCollected ??= now : TimeSpan.FromTicks(latestDue);
+        var isSilent = !_hasShutDown && now - lastSeen > patience + StallTimeout;
         if (isSilent && _wasSilent)
         {
             causes.Add(new Cause(

@@ -4,6 +4,7 @@ using ControlMesh.Plants;
 using ControlMesh.Supervision;
 using ControlMesh.Supervision.Modes;
 using ControlMesh.Supervision.Rungs;
+using ControlMesh.Supervision.Screens;
 using static System.FormattableString;
 
 namespace ControlMesh.Gateway.Alarms;
@@ -28,12 +29,12 @@ internal static class SampleRules
         new(AlarmKind.Link, Brief, record => record.Raw?.Problem is not null, record => record.Raw!.Problem!),
         new(AlarmKind.Write, Brief, record => record.Outcome is { Succeeded: false }, record => $"Writes fail. {record.Outcome?.Problem}"),
         new(AlarmKind.Safe, default, record => record.Mode == Mode.Safe,
-            record => $"In safe mode. {record.Actuation!.Decision.Reason?.Detail}"),
+            record => $"In safe mode. {record.Actuation.Decision.Reason?.Detail}"),
         new(AlarmKind.Hold, Brief, record => record.ControlSource == ControlSources.Hold,
-            record => $"The inputs are held. {record.Actuation!.Decision.Reason?.Detail}"),
-        new(AlarmKind.Actuator, Brief, record => record.Situation?.Readings.NotFollowing > 0, DescribeActuators),
+            record => $"The inputs are held. {record.Actuation.Decision.Reason?.Detail}"),
+        new(AlarmKind.Actuator, Brief, record => record.Readings?.NotFollowing > 0, DescribeActuators),
         new(AlarmKind.Clamped, Brief, record => record.Outcome is { Succeeded: true, Problem: not null }, record => record.Outcome?.Problem!),
-        new(AlarmKind.Reading, Brief, HasBadReading, DescribeReadings),
+        new(AlarmKind.Reading, Brief, record => record.Readings is { AreAllGood: false }, DescribeReadings),
         new(AlarmKind.Limit, TimeSpan.FromSeconds(1), record => PastLimit(record) >= 0, DescribeLimit),
         new(AlarmKind.Crash, default, record => record.Crashes.Count > 0, record => $"An actor was restarted: {record.Crashes[0]}"),
         new(AlarmKind.Late, default, record => record.IsLate || record.SkippedBefore > 0, _ => "Samples were skipped or written late."),
@@ -61,7 +62,7 @@ internal static class SampleRules
     }
 
     private static Reason? FailureOf(RungReport rung) =>
-        rung is { State: not RungState.Aside, Reason.Code: not ("pinned" or "retuned") } ? rung.Reason : null;
+        rung is { State: not RungState.Aside, Reason.Code: not (ReasonCode.Pinned or ReasonCode.Retuned) } ? rung.Reason : null;
 
     private static string DescribeFallback(SampleRecord record)
     {
@@ -70,34 +71,14 @@ internal static class SampleRules
     }
 
     private static string DescribeActuators(SampleRecord record) => string.Join(' ', record.Loop.Design.Process.Inputs
-        .Where((_, i) => ((record.Situation!.Readings.NotFollowing >> i) & 1) == 1)
+        .Where((_, i) => ((record.Readings!.NotFollowing >> i) & 1) == 1)
         .Select(input => $"{input.Name} does not follow what is written to it."));
-
-    private static bool HasBadReading(SampleRecord record)
-    {
-        static bool AnyBad(Reading[] readings, IReadOnlyList<Signal> signals)
-        {
-            for (var i = 0; i < readings.Length; i++)
-            {
-                if (!readings[i].IsGood && signals[i].Measured)
-                {
-                    return true;
-                }
-            }
-
-            return false;
-        }
-
-        var process = record.Loop.Design.Process;
-        return record.Situation?.Readings is { } readings
-            && (AnyBad(readings.Outputs, process.Outputs) || AnyBad(readings.Disturbances, process.Disturbances));
-    }
 
     private static string DescribeReadings(SampleRecord record)
     {
-        var (process, readings) = (record.Loop.Design.Process, record.Situation!.Readings);
+        var process = record.Loop.Design.Process;
         return string.Join(' ', process.Outputs.Concat(process.Disturbances)
-            .Zip(readings.Outputs.Concat(readings.Disturbances), (signal, reading) => (Signal: signal, Reading: reading))
+            .Select((signal, i) => (Signal: signal, Reading: record.Readings![i]))
             .Where(point => point.Signal.Measured && !point.Reading.IsGood)
             .Select(point => $"The reading of {point.Signal.Name} is {point.Reading.Quality.Words()}."));
     }

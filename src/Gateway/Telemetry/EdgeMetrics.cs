@@ -50,12 +50,12 @@ internal sealed class EdgeMetrics : ISampleSink
         var loop = SeriesOf(record.Loop);
         Interlocked.Increment(ref loop.Rungs[record.ControlSource].Served);
         Add(ref loop.Misses, Incident.IsMissed(record) ? 1 : 0);
-        Add(ref loop.Switches, record.Before!.ControlSource != record.ControlSource ? 1 : 0);
+        Add(ref loop.Switches, record.Before.ControlSource != record.ControlSource ? 1 : 0);
         Add(ref loop.Late, record.IsLate ? 1 : 0);
         Add(ref loop.Skipped, record.SkippedBefore);
         Add(ref loop.FailedWrites, record.Outcome is { Succeeded: false } ? 1 : 0);
         _latency.Record(record.Latency.TotalSeconds, loop.Label);
-        _jitter.Record((record.Started - record.Window.Due).TotalSeconds, loop.Label);
+        _jitter.Record((record.Actuator.OpenedAt - record.Window.Due).TotalSeconds, loop.Label);
         for (var i = 0; i < record.Rungs?.Length; i++)
         {
             var (answer, rung) = (record.Rungs[i].Answer, loop.Rungs[record.Loop.Design.Rungs[i].Name].Rung);

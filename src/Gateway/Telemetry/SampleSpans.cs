@@ -22,40 +22,40 @@ internal sealed class SampleSpans(SampleIds ids, MeshClock clock, string node, b
         var root = AddRoot(spans, record);
         if (record.Raw is { } raw)
         {
-            Fail(spans.Add("sense", root, record.Started, record.Sensed), raw.Problem);
+            Fail(spans.Add("sense", root, record.Actuator.OpenedAt, record.Sensor.ReadAt), raw.Problem);
         }
 
-        if (record.Situation is not null)
+        if (record.Readings is not null)
         {
-            spans.Add("estimate", root, record.Raw is null ? record.Started : record.Sensed, record.Estimated);
+            spans.Add("estimate", root, record.Raw is null ? record.Actuator.OpenedAt : record.Sensor.ReadAt, record.Situation.CompletedAt);
         }
 
-        for (var rung = 0; record.WasSupervised && rung < record.Answered.Length; rung++)
+        for (var rung = 0; record.WasSupervised && rung < record.Supervisor.AnsweredAt.Length; rung++)
         {
             AddRung(spans, root, record, rung);
         }
 
-        if (record.Decision is { } decision)
+        if (record.Supervisor.Decision is { } decision)
         {
-            spans.Add("decide", root, record.Asked, record.Decided)
+            spans.Add("decide", root, record.Supervisor.AskedAt, record.Supervisor.DecidedAt)
                 .SetTag(TelemetryNames.Rung, decision.ControlSource)
-                .SetTag(TelemetryNames.Slack, (record.Window.Deadline - record.Decided).TotalMilliseconds);
+                .SetTag(TelemetryNames.Slack, (record.Window.Deadline - record.Supervisor.DecidedAt).TotalMilliseconds);
         }
 
-        var actuate = spans.Add("actuate", root, record.DecisionArrived ? record.Decided : record.Written, record.Written);
+        var actuate = spans.Add("actuate", root, record.Actuator.DecisionArrived ? record.Supervisor.DecidedAt : record.Actuator.ActedAt, record.Actuator.ActedAt);
         Fail(actuate.SetTag("written", record.Outcome?.Succeeded ?? false), record.Outcome is { Succeeded: false } failed ? failed.Problem : null);
     }
 
     private static void Fail(Activity span, string? problem) => span.SetStatus(problem is null ? ActivityStatusCode.Unset : ActivityStatusCode.Error, problem);
 
     /// <summary>When the supervisor had a rung's answer, or gave up on it.</summary>
-    private static TimeSpan EndOf(SampleRecord record, int rung) => record.Answered[rung]
-        ?? (record.Rungs?[rung].Answer.Outcome == Outcome.Late && record.Window.Deadline > record.Asked ? record.Window.Deadline : record.Asked);
+    private static TimeSpan EndOf(SampleRecord record, int rung) => record.Supervisor.AnsweredAt[rung]
+        ?? (record.Rungs?[rung].Answer.Outcome == Outcome.Late && record.Window.Deadline > record.Supervisor.AskedAt ? record.Window.Deadline : record.Supervisor.AskedAt);
 
     private ActivityContext AddRoot(SpanWriter spans, SampleRecord record)
     {
         var (window, isMiss, reason) = (record.Window, Incident.IsMissed(record), Incident.ReasonFor(record));
-        var end = Enumerable.Range(0, record.Answered.Length).Select(rung => EndOf(record, rung)).Append(record.Decided).Append(record.Written).Max();
+        var end = Enumerable.Range(0, record.Supervisor.AnsweredAt.Length).Select(rung => EndOf(record, rung)).Append(record.Supervisor.DecidedAt).Append(record.Actuator.ActedAt).Max();
         var root = spans.Add("sample", new ActivityContext(ids.Trace(record), default, ActivityTraceFlags.Recorded), window.Due, end)
             .SetTag(TelemetryNames.Sample, record.Sample)
             .SetTag(TelemetryNames.Rung, record.ControlSource)
@@ -63,12 +63,12 @@ internal sealed class SampleSpans(SampleIds ids, MeshClock clock, string node, b
             .SetTag("miss", isMiss)
             .SetTag("switch", record.Switch is not null)
             .SetTag("from", record.Switch?.From)
-            .SetTag("reason", reason?.Code)
+            .SetTag("reason", reason?.Code.Word())
             .SetTag("detail", reason?.Detail)
             .SetTag("skipped_before", record.SkippedBefore > 0 ? record.SkippedBefore : null)
-            .SetTag("jitter_ms", (record.Started - window.Due).TotalMilliseconds)
+            .SetTag("jitter_ms", (record.Actuator.OpenedAt - window.Due).TotalMilliseconds)
             .SetTag("latency_ms", record.Latency.TotalMilliseconds)
-            .SetTag(TelemetryNames.Slack, (window.Deadline - (record.DecisionArrived ? record.Decided : record.Written)).TotalMilliseconds);
+            .SetTag(TelemetryNames.Slack, (window.Deadline - (record.Actuator.DecisionArrived ? record.Supervisor.DecidedAt : record.Actuator.ActedAt)).TotalMilliseconds);
         Fail(root, isMiss ? reason!.Detail : null);
         return root.Context;
     }
@@ -81,20 +81,20 @@ internal sealed class SampleSpans(SampleIds ids, MeshClock clock, string node, b
         }
 
         var (definition, end) = (record.Loop.Design.Rungs[rung], EndOf(record, rung));
-        var isUnheard = isInCluster && definition.Place != Placement.Local && record.Answered[rung] is null;
+        var isUnheard = isInCluster && definition.Place != Placement.Local && record.Supervisor.AnsweredAt[rung] is null;
         var isRemote = answer.Node is not null && answer.Node != node;
-        var span = spans.Add("rung", root, record.Asked, end, ids.Rung(record, rung), isRemote || isUnheard ? ActivityKind.Client : ActivityKind.Internal)
+        var span = spans.Add("rung", root, record.Supervisor.AskedAt, end, ids.Rung(record, rung), isRemote || isUnheard ? ActivityKind.Client : ActivityKind.Internal)
             .SetTag(TelemetryNames.Node, isUnheard ? null : answer.Node ?? node)
             .SetTag("state", report.State == RungState.InCharge ? "in-charge" : report.State.ToString().ToLowerInvariant());
         SpanWriter.Describe(span, definition.Name, answer, record.Window.Deadline - end);
         if (isRemote)
         {
             // A round trip on this clock, less two durations on the other: no instant of one host is compared with one of another.
-            span.SetTag("network_ms", Math.Max(0, (end - record.Asked - answer.Wait - answer.Solve).TotalMilliseconds));
+            span.SetTag("network_ms", Math.Max(0, (end - record.Supervisor.AskedAt - answer.Wait - answer.Solve).TotalMilliseconds));
         }
         else if (answer.Solve > TimeSpan.Zero)
         {
-            spans.AddWork(span, definition.Name, answer, record.Asked);
+            spans.AddWork(span, definition.Name, answer, record.Supervisor.AskedAt);
         }
     }
 }

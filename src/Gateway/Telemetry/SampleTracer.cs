@@ -14,10 +14,10 @@ internal sealed class SampleTracer(ExportQueue<SampleRecord> queue, SampleIds id
 {
     public void OnSample(SampleRecord record)
     {
-        var isOrdinary = record.Before!.ControlSource == record.ControlSource && !Incident.IsMissed(record);
+        var isOrdinary = record.Before.ControlSource == record.ControlSource && !Incident.IsMissed(record);
         if (!isOrdinary || sampler.Takes(record, mesh.Loops.Count))
         {
-            queue.Add(record, isOrdinary);
+            queue.Add(record.Keep(), isOrdinary);
         }
     }
 

@@ -30,7 +30,7 @@ internal readonly record struct Column(string Name, Func<SampleRecord, double> V
         foreach (var (i, input) in loop.Process.Inputs.Index())
         {
             Add(input.Name, true, record => record.Input(i));
-            Add($"{input.Name}.proposed", observeOnly, record => record.Actuation!.Decision.Inputs?[i] ?? double.NaN);
+            Add($"{input.Name}.proposed", observeOnly, record => record.Actuation.Decision.Inputs?[i] ?? double.NaN);
         }
 
         foreach (var (i, disturbance) in loop.Process.Disturbances.Index())

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using ControlMesh.Actors.Recording;
 using ControlMesh.Field;
+using ControlMesh.Supervision;
 using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Rungs;
 
@@ -20,7 +21,7 @@ internal sealed class SampleEncoder(bool observeOnly)
         var writer = _scratch ??= new ByteWriter();
         writer.Clear();
         var design = record.Loop.Design;
-        var (decision, write) = record.Actuation!;
+        var (decision, write) = record.Actuation;
         var (date, controlSource) = ((epoch + record.Window.Due).Stored(), LoopLayout.SourceNamed(decision.ControlSource, design));
         var head = new SampleHead(date, record.Sample, MarksOf(record), controlSource, decision.Mode, record.ServingAnswer?.RelaxedOutputs ?? 0);
         head.Write(writer);
@@ -35,10 +36,10 @@ internal sealed class SampleEncoder(bool observeOnly)
         writer.Integer(record.SkippedBefore);
         WriteStages(writer, Stages.Of(record));
         var reason = head.Has(SampleMarks.Miss | SampleMarks.Switch) ? Incident.ReasonFor(record) : null;
-        writer.Text(reason?.Code);
+        writer.Text(reason?.Code.Word());
         writer.Text(reason?.Detail);
         WriteReading(writer, record.Raw);
-        StoredCommands.Write(writer, record.Commands);
+        StoredCommands.Write(writer, record.Supervisor.Commands);
         WriteRungs(writer, record);
         writer.Numbers(decision.Inputs);
         writer.Numbers(write);
@@ -48,10 +49,10 @@ internal sealed class SampleEncoder(bool observeOnly)
 
     private static SampleMarks MarksOf(SampleRecord record) =>
         (Incident.IsMissed(record) ? SampleMarks.Miss : 0)
-        | (record.Before!.ControlSource != record.ControlSource ? SampleMarks.Switch : 0)
+        | (record.Before.ControlSource != record.ControlSource ? SampleMarks.Switch : 0)
         | (record.Window.IsShutdown ? SampleMarks.Parting : 0)
-        | (record.RigWasObserved ? SampleMarks.RigObserved : 0)
-        | (record.DecisionArrived ? SampleMarks.DecisionArrived : 0)
+        | (record.Actuator.HasObserved ? SampleMarks.RigObserved : 0)
+        | (record.Actuator.DecisionArrived ? SampleMarks.DecisionArrived : 0)
         | (record.Outcome is { Succeeded: true } ? SampleMarks.WriteSucceeded : 0);
 
     private static void WriteStages(ByteWriter writer, Stages stages)
@@ -94,7 +95,7 @@ internal sealed class SampleEncoder(bool observeOnly)
 
     private static void WriteRungs(ByteWriter writer, SampleRecord record)
     {
-        var count = record.WasSupervised ? record.Answered.Length : 0;
+        var count = record.WasSupervised ? record.Supervisor.AnsweredAt.Length : 0;
         writer.Integer(count);
         for (var rung = 0; rung < count; rung++)
         {
@@ -103,7 +104,7 @@ internal sealed class SampleEncoder(bool observeOnly)
             writer.Byte((byte)state);
             writer.Byte(answer.StartedCold ? (byte)1 : (byte)0);
             writer.Integer(answer.Iterations);
-            writer.Moment(record.Answered[rung] - record.Window.Due);
+            writer.Moment(record.Supervisor.AnsweredAt[rung] - record.Window.Due);
             writer.Duration(answer.Wait);
             writer.Duration(answer.Solve);
             writer.Text(answer.Node);

@@ -5,6 +5,7 @@ using ControlMesh.Plants;
 using ControlMesh.Supervision;
 using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Modes;
+using ControlMesh.Supervision.State;
 using ControlMesh.Supervision.Writing;
 
 namespace ControlMesh.History.Format;
@@ -24,14 +25,11 @@ internal static class StoredJson
 
     public static string Write(OperatorState state) => JsonSerializer.Serialize(State.Of(state), Format);
 
-    public static string Write(LoopStart start) => JsonSerializer.Serialize(
-        new Start(
-            start.FirstSample,
-            start.ObserveOnly,
-            start.State is { } state ? State.Of(state) : null,
-            start.Applied is { } applied ? Applied.Of(applied) : null,
-            [.. start.Unproven]),
-        Format);
+    public static string Write(LoopStart start)
+    {
+        var state = LoopStateJson.Write(start.State);
+        return JsonSerializer.Serialize(new Start(start.FirstSample, start.ObserveOnly, null, null, [], state), Format);
+    }
 
     /// <summary>A history is passed around, so of a real rig's block it keeps only the type, and no address or login.</summary>
     public static string SourceOf(LoopDesign design)
@@ -52,19 +50,28 @@ internal static class StoredJson
     public static LoopStart ReadStart(string json)
     {
         var start = Read<Start>(json);
-        return new LoopStart
-        {
-            FirstSample = start.FirstSample,
-            ObserveOnly = start.ObserveOnly,
-            State = start.State?.Restore(),
-            Applied = start.Applied?.Restore(),
-            Unproven = start.Unproven,
-        };
+        var state = start.LoopState is { } stored ? LoopStateJson.Read(stored) : start.StateFromParts();
+        return new LoopStart { FirstSample = start.FirstSample, ObserveOnly = start.ObserveOnly, State = state };
     }
 
     private static T Read<T>(string json) => JsonSerializer.Deserialize<T>(json, Format) ?? throw new JsonException("A stored value is null.");
 
-    private sealed record Start(long FirstSample, bool ObserveOnly, State? State, Applied? Applied, string[] Unproven);
+    /// <summary>An incarnation's start. Version 0.1 stored three parts of a loop's state, and no whole one.</summary>
+    private sealed record Start(
+        long FirstSample, bool ObserveOnly, State? State, Applied? Applied, string[] Unproven, JsonNode? LoopState = null)
+    {
+        public LoopState StateFromParts() => new()
+        {
+            Actuator = Applied is null
+                ? null
+                : new ActuatorState { Sample = FirstSample - 1, Applied = Applied.Restore(), HasControlled = true },
+            Supervisor = new SupervisorState
+            {
+                Operator = State?.Restore() ?? new OperatorState(),
+                Rungs = Unproven.ToDictionary(rung => rung, RungMemory.Unproven),
+            },
+        };
+    }
 
     private sealed record State(long Revision, Dictionary<string, double> Setpoints, bool Manual, string? Pinned, string? Trip, TimeSpan? FiredThrough)
     {
@@ -77,9 +84,6 @@ internal static class StoredJson
 
     private sealed record Applied(double[] History, int Width, Certainty Certainty, string Server, bool WasWritten)
     {
-        public static Applied Of(AppliedInputs applied) =>
-            new(applied.History.Values.ToArray(), applied.History.Width, applied.Certainty, applied.ControlSource, applied.WasWritten);
-
         public AppliedInputs Restore() => new(new Series(History, Width), Certainty, Server, WasWritten);
     }
 }

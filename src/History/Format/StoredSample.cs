@@ -38,13 +38,20 @@ internal sealed record StoredSample(
         reader.Numbers() ?? [],
         reader.Integer(),
         new Stages(reader.Duration(), reader.Duration(), reader.Moment(), reader.Moment(), reader.Moment(), reader.Moment(), reader.Duration()),
-        (reader.Text(), reader.Text()) is ({ } code, { } detail) ? new Reason(code, detail) : null,
+        ReadReason(reader),
         ReadReading(reader),
         reader.List(StoredCommands.Read) ?? [],
         reader.List(ReadRung) ?? [],
         reader.Numbers(),
         reader.Numbers(),
         reader.Numbers());
+
+    private static Reason? ReadReason(ByteReader reader)
+    {
+        var word = reader.Text();
+        var detail = reader.Text();
+        return word is null || detail is null ? null : new Reason(ReasonCodes.Parse(word) ?? throw ByteReader.Damaged(), detail);
+    }
 
     private static RigReading? ReadReading(ByteReader reader)
     {

@@ -8,6 +8,7 @@ using ControlMesh.Plants;
 using ControlMesh.Supervision;
 using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Modes;
+using ControlMesh.Supervision.State;
 using ControlMesh.Supervision.Writing;
 
 namespace ControlMesh.History.Replay;
@@ -67,18 +68,16 @@ internal sealed class Replayer(HistoryReader history)
 
         var (head, inputs) = (sample.Head, design.Process.Inputs.Select(input => Column(input.Name)).ToArray());
         var setpoints = design.Process.Outputs.Select(output => (output.Name, Value: Column($"{output.Name}.setpoint")));
-        return new LoopStart
+        var orders = new OperatorState
         {
-            FirstSample = head.Sample,
-            ObserveOnly = original.ObserveOnly,
-            State = new OperatorState
-            {
-                Setpoints = setpoints.Where(setpoint => double.IsFinite(setpoint.Value)).ToDictionary(),
-                Manual = head.Mode == Mode.Manual,
-                FiredThrough = layout.TimeOf(head.Sample),
-            },
-            Applied = inputs.All(double.IsFinite) ? new AppliedInputs(Series.Constant(inputs), Certainty.Sure, layout.NameOf(head.ControlSource), false) : null,
+            Setpoints = setpoints.Where(setpoint => double.IsFinite(setpoint.Value)).ToDictionary(),
+            Manual = head.Mode == Mode.Manual,
+            FiredThrough = layout.TimeOf(head.Sample),
         };
+        var applied = new AppliedInputs(Series.Constant(inputs), Certainty.Sure, layout.NameOf(head.ControlSource), WasWritten: false);
+        var actuator = new ActuatorState { Sample = head.Sample - 1, Applied = applied, HasControlled = true };
+        var state = LoopState.Of(orders) with { Actuator = inputs.All(double.IsFinite) ? actuator : null };
+        return original with { FirstSample = head.Sample, State = state };
     }
 
     private LoopVerdict Replay(SampleSource? source, LoopVerdict verdict, Action pulse)

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
 using ControlMesh.Actors.Loops;
 using ControlMesh.Actors.Recording;
+using ControlMesh.Supervision;
 
 namespace ControlMesh.History.Results;
 
@@ -71,7 +72,7 @@ internal sealed class MeshSummary : ISampleSink
                 ["time"] = change.Time.TotalSeconds,
                 ["from"] = change.From,
                 ["to"] = change.To,
-                ["reason"] = change.Reason.Code,
+                ["reason"] = change.Reason.Code.Word(),
                 ["detail"] = change.Reason.Detail,
             })]),
         };

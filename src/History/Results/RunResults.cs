@@ -62,7 +62,7 @@ internal sealed class RunResults : ISampleSink, IDisposable
         using var results = new RunResults(mesh, mesh.SimulatedDuration, folder, realTime: false);
         var loops = mesh.SimulatedLoops().Select(results._expectations.Instrument).ToList();
         ISampleSink sink = also is null ? results : new SampleSinks(results, also);
-        var skipped = new Simulator().Run(loops, mesh.SimulatedDuration, sink, cancellation);
+        var skipped = Simulator.Run(loops, mesh.SimulatedDuration, sink, cancellation);
         results._wasSimulatedWhole = !cancellation.IsCancellationRequested;
         foreach (var (loop, count) in loops.Zip(skipped))
         {

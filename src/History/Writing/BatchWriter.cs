@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using ControlMesh.History.Format;
+using ControlMesh.Supervision;
 using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.History.Writing;
@@ -113,7 +114,7 @@ internal sealed class BatchWriter
                 var (code, text) = StoredSample.Read(_sample.Open(frame)).Reason!;
                 database.Execute(
                     "INSERT INTO incidents (date, loop, sample, marks, code, text) VALUES ($1, $2, $3, $4, $5, $6)",
-                    head.Date, recording.Opening.Loop.Name, head.Sample, (long)head.Marks, code, text);
+                    head.Date, recording.Opening.Loop.Name, head.Sample, (long)head.Marks, code.Word(), text);
             }
         }
     }

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using ControlMesh.Controllers.Estimation;
 using ControlMesh.Field;
 using ControlMesh.Plants;
@@ -42,6 +43,9 @@ internal sealed record LoopDesign
     /// <summary>All that the rungs are designed from, as JSON: the model, its operating point, the signals and the estimator.</summary>
     public string ProcessSource { get; init; } = "";
 
+    /// <summary>What gives the model's state its meaning, as JSON: the model and its operating point.</summary>
+    public string ModelSource { get; init; } = "";
+
     public TimeSpan Period => Process.Period;
 
     /// <summary>The first sample at or after a time.</summary>
@@ -68,6 +72,21 @@ internal sealed record LoopDesign
     public bool HasUnchanged(RungDefinition rung, LoopDesign next) =>
         ProcessSource == next.ProcessSource && Rungs.Any(own => own.Name == rung.Name && own.Source == rung.Source);
 
+    /// <summary>The index of our estimator that estimates the same thing in the same way as another design's, or -1.</summary>
+    public int EstimatorLike(int estimator, LoopDesign next)
+    {
+        static IEnumerable<bool> Sensors(ProcessSetup process) =>
+            process.Outputs.Concat(process.Disturbances).Select(signal => signal.Measured);
+
+        if (ModelSource != next.ModelSource || !Sensors(Process).SequenceEqual(Sensors(next.Process)))
+        {
+            return -1;
+        }
+
+        var source = next.EstimatorSource(estimator);
+        return Enumerable.Range(0, Estimators.Count).FirstOrDefault(own => EstimatorSource(own) == source, -1);
+    }
+
     /// <summary>The index of the rung with this name, or -1.</summary>
     public int RungNamed(string? name)
     {
@@ -78,6 +97,13 @@ internal sealed record LoopDesign
         }
 
         return index;
+    }
+
+    /// <summary>An estimator's part of the mesh file as JSON, or null for the default one.</summary>
+    private string? EstimatorSource(int estimator)
+    {
+        var owner = estimator == 0 ? Source : Rungs.First(rung => rung.Estimator == estimator).Source;
+        return JsonNode.Parse(owner)?["estimator"]?.ToJsonString();
     }
 }
 

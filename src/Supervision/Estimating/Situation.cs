@@ -1,20 +1,63 @@
 using ControlMesh.Controllers.Estimation;
 using ControlMesh.Plants;
+using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Screens;
 using ControlMesh.Supervision.Writing;
 
 namespace ControlMesh.Supervision.Estimating;
 
-/// <summary>All that the edge knows of the process at one sample.</summary>
-/// <param name="Sample">k.</param>
-/// <param name="Readings">The readings, screened.</param>
-/// <param name="Outputs">The good readings of the outputs, with NaN for the rest.</param>
-/// <param name="Permit">Whether the rig allows writes, or null when that could not be read.</param>
-/// <param name="Applied">The inputs applied before this sample.</param>
-/// <param name="Beliefs">One per estimator, null for one that failed. Empty until the first good readings.</param>
-internal sealed record Situation(long Sample, ScreenedReadings Readings, double[] Outputs, bool? Permit, AppliedInputs Applied, Belief?[] Beliefs)
+/// <summary>All that the edge knows of the process at one sample. It is the estimator's part of the sample's frame.</summary>
+internal sealed class Situation(LoopDesign design)
 {
-    public bool HasStarted => Beliefs.Length > 0;
+    private AppliedInputs? _applied;
+
+    /// <summary>Whether the estimator has filled it in.</summary>
+    public bool IsComplete { get; private set; }
+
+    public TimeSpan CompletedAt { get; private set; }
+
+    public long Sample { get; private set; }
+
+    public ScreenedReadings Readings { get; } = new(design.Process);
+
+    /// <summary>The good readings of the outputs, with NaN for the rest. Requests hold this array, so it is never reused.</summary>
+    public double[] Outputs { get; private set; } = [];
+
+    /// <summary>Whether the rig allows writes, or null when that could not be read.</summary>
+    public bool? Permit { get; private set; }
+
+    /// <summary>The inputs applied before this sample.</summary>
+    public AppliedInputs Applied => _applied ?? throw new InvalidOperationException("The sample has not been estimated.");
+
+    /// <summary>Whether the loop has had its first good readings.</summary>
+    public bool HasStarted { get; private set; }
+
+    /// <summary>One for each estimator. It is null before the loop has started, and for an estimator that failed.</summary>
+    public Belief?[] Beliefs { get; } = new Belief?[design.Estimators.Count];
+
+    public void Set(long sample, double[] outputs, bool? permit, AppliedInputs applied, bool hasStarted)
+    {
+        Sample = sample;
+        Outputs = outputs;
+        Permit = permit;
+        _applied = applied;
+        HasStarted = hasStarted;
+    }
+
+    public void Complete(TimeSpan now)
+    {
+        IsComplete = true;
+        CompletedAt = now;
+    }
+
+    public void Clear()
+    {
+        IsComplete = false;
+        CompletedAt = default;
+        Outputs = [];
+        _applied = null;
+        Array.Clear(Beliefs);
+    }
 }
 
 /// <summary>One estimator's view.</summary>

@@ -10,10 +10,10 @@ internal static class CommandRules
     /// <summary>The cause and the remedy, or null when the command is sound.</summary>
     public static string? Refusal(LoopCommand command, LoopDesign design) => command switch
     {
-        ChangeSetpoints(var values) => Refusal(values, [.. design.Process.Outputs.Where(output => output.Controlled)], "set point", SetpointLimits),
+        ChangeSetpoints(var values) =>
+            Refusal(values, [.. design.Process.Outputs.Where(output => output.Controlled)], "set point", SetpointLimits),
         ChangeInputs(var values) => Refusal(values, design.Process.Inputs, "input", input => input.HardLimits),
-        PinRung({ } name) when design.RungNamed(name) < 0 =>
-            $"There is no rung {Suggestion.Quote(name)}. {Suggestion.For(name, design.Rungs.Select(rung => rung.Name))}",
+        PinRung({ } name) when design.RungNamed(name) < 0 => Unknown("rung", name, design.Rungs.Select(rung => rung.Name)),
         _ => null,
     };
 
@@ -24,21 +24,27 @@ internal static class CommandRules
         return new Interval(all.Max(interval => interval.Low), all.Min(interval => interval.High));
     }
 
-    private static string? Refusal(IReadOnlyDictionary<string, double> values, IReadOnlyList<Signal> signals, string kind, Func<Signal, Interval> limits)
+    private static string? Refusal(
+        IReadOnlyDictionary<string, double> values, IReadOnlyList<Signal> signals, string kind, Func<Signal, Interval> limitsOf)
     {
         foreach (var (name, value) in values)
         {
             if (signals.FirstOrDefault(known => known.Name == name) is not { } signal)
             {
-                return $"There is no {kind} {Suggestion.Quote(name)}. {Suggestion.For(name, signals.Select(known => known.Name))}";
+                return Unknown(kind, name, signals.Select(known => known.Name));
             }
 
-            if (!double.IsFinite(value) || !limits(signal).Contains(value))
+            var limits = limitsOf(signal);
+            if (!double.IsFinite(value) || !limits.Contains(value))
             {
-                return FormattableString.Invariant($"The {kind} {name} = {value} is outside its limits. Give a value in {limits(signal)} {signal.Unit}").TrimEnd() + ".";
+                var allowed = $"{limits} {signal.Unit}".TrimEnd();
+                return FormattableString.Invariant($"The {kind} {name} = {value} is outside its limits. Give a value in {allowed}.");
             }
         }
 
         return values.Count == 0 ? $"No {kind} is named. Give at least one." : null;
     }
+
+    private static string Unknown(string kind, string name, IEnumerable<string> known) =>
+        $"There is no {kind} {Suggestion.Quote(name)}. {Suggestion.For(name, known)}";
 }

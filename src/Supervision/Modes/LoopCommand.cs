@@ -21,24 +21,3 @@ internal sealed record ResetTrip : LoopCommand;
 /// <param name="Refusal">The cause and the remedy, or null when it was obeyed.</param>
 /// <param name="State">The loop's state afterwards.</param>
 internal sealed record CommandResult(string? Refusal, OperatorState State);
-
-/// <summary>What a loop must remember across a restart.</summary>
-internal sealed record OperatorState
-{
-    /// <summary>Grows with every change, so that a store can tell the newer of two.</summary>
-    public long Revision { get; init; }
-
-    /// <summary>By output name. An output is absent until its set point is known.</summary>
-    public IReadOnlyDictionary<string, double> Setpoints { get; init; } = new Dictionary<string, double>();
-
-    /// <summary>Whether the target mode is manual.</summary>
-    public bool Manual { get; init; }
-
-    public string? Pinned { get; init; }
-
-    /// <summary>Why a trip is latched, or null when none is.</summary>
-    public string? Trip { get; init; }
-
-    /// <summary>Schedule entries up to this time have fired, and do not fire again.</summary>
-    public TimeSpan? FiredThrough { get; init; }
-}

@@ -6,57 +6,97 @@ using ControlMesh.Supervision.Screens;
 namespace ControlMesh.Supervision.Modes;
 
 /// <summary>Watches a loop's readings for trips and for blindness.</summary>
-internal sealed class ReadingWatch(LoopDesign design)
+internal sealed class ReadingWatch
 {
-    private readonly Signal[] _signals = [.. design.Process.Outputs, .. design.Process.Disturbances];
-    private readonly int[] _badRuns = new int[design.Process.Outputs.Count + design.Process.Disturbances.Count];
-    private readonly string?[] _outside = new string?[design.Process.Outputs.Count + design.Process.Disturbances.Count];
+    private readonly int _maxBlind;
+
+    /// <summary>The outputs, and then the disturbances.</summary>
+    private readonly Signal[] _signals;
+    private readonly WatchedSignal[] _watched;
+
+    /// <param name="design">The loop.</param>
+    /// <param name="saved">What was known of each signal, or null when nothing is.</param>
+    public ReadingWatch(LoopDesign design, IReadOnlyList<WatchedSignal>? saved)
+    {
+        _maxBlind = design.Supervisor.MaxBlind;
+        _signals = [.. design.Process.Outputs, .. design.Process.Disturbances];
+        _watched = [.. saved ?? _signals.Select(_ => new WatchedSignal())];
+    }
 
     /// <summary>Why the loop is blind, or null when it is not.</summary>
     public Reason? Blindness { get; private set; }
 
-    /// <summary>The signal whose latest fresh reading was outside its trip limits, in words, or null when there is none.</summary>
-    public string? Outside { get; private set; }
-
-    /// <summary>Whether a reading crossed its trip limits on this very sample.</summary>
-    public bool Crossed { get; private set; }
+    /// <summary>Whether one of this very sample's readings is outside its trip limits.</summary>
+    public bool HasJustCrossed { get; private set; }
 
     public void Update(ScreenedReadings readings)
     {
-        var blindness = Blindness;
-        (Blindness, Outside, Crossed) = (null, null, false);
+        Blindness = null;
+        HasJustCrossed = false;
         for (var i = 0; i < _signals.Length; i++)
         {
-            var signal = _signals[i];
-            var reading = i < readings.Outputs.Length ? readings.Outputs[i] : readings.Disturbances[i - readings.Outputs.Length];
+            WatchTrip(_signals[i], readings[i], ref _watched[i]);
+            WatchBlindness(_signals[i], readings[i], ref _watched[i]);
+        }
+    }
 
-            // A reading that is rejected as out of range or as a spike may be the very event that the trip is there for.
-            if (signal.Trip is { } trip && reading.Quality is not (Quality.Missing or Quality.Stale) && double.IsFinite(reading.Value))
+    /// <summary>The first signal whose latest fresh reading is outside its trip limits, in words, or null for none.</summary>
+    public string? DescribeOutside()
+    {
+        for (var i = 0; i < _signals.Length; i++)
+        {
+            if (_signals[i].Trip is { } trip && _watched[i].LatestValue is { } value && !trip.Contains(value))
             {
-                _outside[i] = trip.Contains(reading.Value) ? null : FormattableString.Invariant($"{signal.Name} read {reading.Value:G6}, outside its trip limits {trip}.");
-                Crossed |= _outside[i] is not null;
-            }
-
-            Outside ??= _outside[i];
-            _badRuns[i] = reading.IsGood || !signal.Measured ? 0 : Math.Min(_badRuns[i] + 1, design.Supervisor.MaxBlind);
-            if (_badRuns[i] == design.Supervisor.MaxBlind)
-            {
-                Blindness ??= blindness ?? new Reason("blind", $"The reading of {signal.Name} has been {reading.Quality.Words()} for {_badRuns[i]} samples.");
+                return FormattableString.Invariant($"{_signals[i].Name} read {value:G6}, outside its trip limits {trip}.");
             }
         }
+
+        return null;
+    }
+
+    public WatchedSignal[] Capture() => [.. _watched];
+
+    private void WatchTrip(Signal signal, ScreenedReading reading, ref WatchedSignal watched)
+    {
+        // A reading that is rejected as out of range or as a spike may be the very event that the trip is there for.
+        var isFresh = reading.Quality is not (Quality.Missing or Quality.Stale) && double.IsFinite(reading.Value);
+        if (isFresh)
+        {
+            watched.LatestValue = reading.Value;
+            HasJustCrossed |= signal.Trip?.Contains(reading.Value) == false;
+        }
+    }
+
+    private void WatchBlindness(Signal signal, ScreenedReading reading, ref WatchedSignal watched)
+    {
+        if (reading.IsGood || !signal.Measured)
+        {
+            watched.BadRun = 0;
+            watched.Blindness = null;
+            return;
+        }
+
+        // Once a signal is lost, only a good reading brings it back, whatever max-blind is changed to.
+        watched.BadRun = Math.Min(watched.BadRun + 1, _maxBlind);
+        if (watched.BadRun == _maxBlind)
+        {
+            watched.Blindness ??= new Reason(
+                ReasonCode.Blind, $"The reading of {signal.Name} has been {reading.Quality.Words()} for {_maxBlind} samples.");
+        }
+
+        Blindness ??= watched.Blindness;
     }
 }
 
-internal static class QualityWords
+/// <summary>What the supervisor knows of one measured signal.</summary>
+internal record struct WatchedSignal
 {
-    public static string Words(this Quality quality) => quality switch
-    {
-        Quality.Good => "good",
-        Quality.Missing => "missing",
-        Quality.Stale => "stale",
-        Quality.NotFinite => "not a number",
-        Quality.OutOfRange => "out of range",
-        Quality.Frozen => "frozen",
-        _ => "a spike",
-    };
+    /// <summary>Its latest fresh, finite reading, believed or not.</summary>
+    public double? LatestValue { get; set; }
+
+    /// <summary>Its bad samples in a row, up to max-blind.</summary>
+    public int BadRun { get; set; }
+
+    /// <summary>Why it counts as lost, or null while it does not.</summary>
+    public Reason? Blindness { get; set; }
 }

@@ -4,7 +4,7 @@ using ControlMesh.Supervision.Design;
 namespace ControlMesh.Supervision.Rungs;
 
 /// <summary>Whether one rung may be in charge: its demotion, and the way back.</summary>
-internal sealed class DemotionTracker(SupervisorSettings settings)
+internal sealed class DemotionTracker(SupervisorSettings settings, Standing standing)
 {
     /// <summary>Failures are counted among this many samples.</summary>
     public const int Window = 10;
@@ -15,49 +15,81 @@ internal sealed class DemotionTracker(SupervisorSettings settings)
     /// <summary>A relapse is quick when it comes within this multiple of the wait that was just served.</summary>
     private const int QuickRelapse = 3;
 
-    private const long LongAgo = long.MaxValue / 2;
+    private const uint WindowMask = (1u << Window) - 1;
 
-    private uint _failures;
-    private int _goodRun;
-    private int _wait = settings.PromoteAfter;
-    private long _sincePromotion = LongAgo;
+    private Standing _standing = standing;
 
-    /// <summary>Why it runs in shadow, or null when it may be in charge.</summary>
-    public Reason? Demotion { get; private set; }
+    public Standing Standing => _standing;
+
+    /// <summary>Why the rung runs in shadow, or null when it may be in charge.</summary>
+    public Reason? Demotion => _standing.Demotion;
 
     /// <summary>How many more good samples in a row it needs.</summary>
-    public int SamplesToPromotion => Demotion is null ? 0 : _wait - _goodRun;
+    public int SamplesToPromotion => Demotion is null ? 0 : Math.Max(1, Wait - _standing.GoodRun);
+
+    /// <summary>Whether it has failed often enough to lose charge.</summary>
+    public bool HasFailedTooOften => BitOperations.PopCount(_standing.RecentFailures) >= settings.DemoteAfter;
+
+    private int Wait => _standing.WaitFactor * settings.PromoteAfter;
 
     public void Demote(Reason reason)
     {
         if (Demotion is null)
         {
-            _wait = _sincePromotion <= (long)QuickRelapse * _wait ? Math.Min(2 * _wait, LongestWait * settings.PromoteAfter) : settings.PromoteAfter;
+            var isRelapse = _standing.SincePromotion <= (long)QuickRelapse * Wait;
+            _standing.WaitFactor = isRelapse ? Math.Min(2 * _standing.WaitFactor, LongestWait) : 1;
         }
 
-        (Demotion, _goodRun, _failures) = (reason, 0, 0);
+        _standing.Demotion = reason;
+        _standing.GoodRun = 0;
+        _standing.RecentFailures = 0;
     }
 
-    /// <summary>Counts one sample, and says whether it has now failed often enough to be demoted.</summary>
-    /// <param name="good">Whether it gave a valid answer in time, with a model that fits.</param>
+    /// <summary>Counts one sample.</summary>
+    /// <param name="isGood">Whether the rung gave a valid answer in time, with a model that fits.</param>
     /// <param name="wasNeeded">Whether it would have served with one.</param>
-    public bool Count(bool good, bool wasNeeded)
+    public void Count(bool isGood, bool wasNeeded)
     {
-        if (Demotion is null)
+        if (Demotion is not { } demotion)
         {
-            _sincePromotion++;
-            _failures = ((_failures << 1) | (!good && wasNeeded ? 1u : 0u)) & ((1u << Window) - 1);
-            return BitOperations.PopCount(_failures) >= settings.DemoteAfter;
+            var failure = wasNeeded && !isGood ? 1u : 0u;
+            _standing.RecentFailures = ((_standing.RecentFailures << 1) | failure) & WindowMask;
+            _standing.SincePromotion++;
+            return;
         }
 
-        _goodRun = good ? _goodRun + 1 : 0;
-        if (_goodRun >= _wait)
+        _standing.GoodRun = isGood ? _standing.GoodRun + 1 : 0;
+        if (_standing.GoodRun >= Wait)
         {
             // Waiting for a compute node or proving a new tuning was no failure, so a failure after it is no relapse.
-            _sincePromotion = Demotion.Code is "unavailable" or "retuned" ? LongAgo : 0;
-            Demotion = null;
+            var wasAtFault = demotion.Code is not (ReasonCode.Unavailable or ReasonCode.Retuned);
+            _standing.SincePromotion = wasAtFault ? 0 : null;
+            _standing.Demotion = null;
         }
-
-        return false;
     }
+}
+
+/// <summary>A rung's record of failures and good samples.</summary>
+internal record struct Standing()
+{
+    /// <summary>Why it runs in shadow, or null when it may be in charge.</summary>
+    public Reason? Demotion { get; set; }
+
+    /// <summary>Bit i is set when it failed i samples ago.</summary>
+    public uint RecentFailures { get; set; }
+
+    /// <summary>Good samples in a row since its demotion.</summary>
+    public int GoodRun { get; set; }
+
+    /// <summary>Its wait for promotion, as a multiple of promote-after.</summary>
+    public int WaitFactor { get; set; } = 1;
+
+    /// <summary>Samples since it came back from a failure, or null when it has had none to come back from.</summary>
+    public long? SincePromotion { get; set; }
+
+    /// <summary>The standing of a rung that is new on a running loop's ladder.</summary>
+    public static Standing Unproven(string rung) => new()
+    {
+        Demotion = new Reason(ReasonCode.Retuned, $"{rung} is new or retuned, and proves itself in shadow first."),
+    };
 }

@@ -1,174 +1,168 @@
-using ControlMesh.Supervision.Design;
-
 namespace ControlMesh.Supervision.Rungs;
 
-/// <summary>The rules for which rung serves: a pure state machine. The choice does not depend on the order in which answers come.</summary>
-internal sealed class Ladder
+/// <summary>The rules for which rung serves. The choice does not depend on the order in which answers come.</summary>
+/// <param name="rungs">The rungs, best first.</param>
+internal sealed class Ladder(Rung[] rungs)
 {
-    private readonly IReadOnlyList<RungDefinition> _rungs;
-    private readonly DemotionTracker[] _standings;
-    private readonly Reason?[] _aside;
-    private readonly Reason?[] _mismatch;
-    private readonly RungAnswer?[] _answers;
-
-    /// <summary>What kept each rung from serving on the last sample, which explains its return.</summary>
-    private readonly Obstacle[] _obstacles;
+    /// <summary>The pinned rung, or else the best.</summary>
     private int _top;
 
-    public Ladder(IReadOnlyList<RungDefinition> rungs, SupervisorSettings settings, IReadOnlyList<string> unproven)
-    {
-        _rungs = rungs;
-        _standings = [.. rungs.Select(_ => new DemotionTracker(settings))];
-        (_aside, _mismatch) = (new Reason?[rungs.Count], new Reason?[rungs.Count]);
-        (_answers, _obstacles) = (new RungAnswer?[rungs.Count], new Obstacle[rungs.Count]);
-        for (var i = 0; i < Last; i++)
-        {
-            if (unproven.Contains(rungs[i].Name))
-            {
-                _standings[i].Demote(new Reason("retuned", $"{rungs[i].Name} is new or retuned, and proves itself in shadow first."));
-            }
-        }
-    }
+    /// <summary>The best rung that is not above a pinned one, standing aside or demoted. At worst that is the last.</summary>
+    private int _inCharge;
 
-    private enum Obstacle
-    {
-        None,
-        Pin,
-        Aside,
-        Demotion,
-    }
-
-    /// <summary>The best rung that is neither above a pinned one, standing aside nor demoted. The last rung never loses that right.</summary>
-    public int InCharge { get; private set; }
-
-    public bool AllAnswered => Array.IndexOf(_answers, null) < 0;
-
-    private int Last => _rungs.Count - 1;
-
-    /// <summary>Says, before <see cref="Begin"/>, whether a rung's model applies on this sample.</summary>
-    public void Assess(int rung, Reason? aside, Reason? mismatch)
-    {
-        (_aside[rung], _mismatch[rung]) = rung == Last ? (null, null) : (aside, aside is null ? mismatch : null);
-        if (_mismatch[rung] is { } reason)
-        {
-            _standings[rung].Demote(reason);
-        }
-    }
+    private int Last => rungs.Length - 1;
 
     /// <summary>Starts a sample, with the index of the pinned rung or -1.</summary>
     public void Begin(int pinned)
     {
-        Array.Clear(_answers);
-        InCharge = _top = Math.Max(pinned, 0);
-        while (InCharge < Last && ObstacleOf(InCharge) != Obstacle.None)
+        _top = Math.Max(pinned, 0);
+        _inCharge = _top;
+        while (_inCharge < Last && ObstacleOf(_inCharge) != Obstacle.None)
         {
-            InCharge++;
+            _inCharge++;
         }
     }
-
-    public RungAnswer? AnswerOf(int rung) => _answers[rung];
-
-    /// <summary>Takes a rung's first answer for this sample.</summary>
-    public void Accept(int rung, RungAnswer answer) => _answers[rung] ??= answer;
 
     /// <summary>The decision, or null while it depends on an answer that may still come.</summary>
     /// <param name="lastSource">Who served the previous sample.</param>
     public Decision? Decide(string lastSource)
     {
         // Down from the rung in charge. Then, since any valid move beats none, the better rungs that are in shadow.
-        for (var turn = 0; turn < _rungs.Count; turn++)
+        for (var turn = 0; turn < rungs.Length; turn++)
         {
-            var rung = (InCharge + turn) % _rungs.Count;
-            if (_aside[rung] is not null || (_mismatch[rung] is not null && rung > InCharge))
+            var index = (_inCharge + turn) % rungs.Length;
+            var rung = rungs[index];
+            if (rung.Aside is not null || (rung.IsMismatched && index > _inCharge))
             {
                 continue;
             }
 
-            if (_answers[rung] is not { } answer)
+            if (rung.Answer is not { } answer)
             {
                 return null;
             }
 
             if (answer.Outcome == Outcome.Valid)
             {
-                var name = _rungs[rung].Name;
-                return new Decision(Mode.Auto, name, answer.Inputs, name == lastSource ? null : WhySwitch(lastSource, rung));
+                var reason = rung.Name == lastSource ? null : WhySwitch(lastSource, index);
+                return new Decision(Mode.Auto, rung.Name, answer.Inputs, reason);
             }
         }
 
-        var failure = WhyNotServing(InCharge)!;
+        var failure = WhyNotServing(_inCharge)!;
         return Decision.Hold(failure with { Detail = $"No rung has a valid answer. {failure.Detail}" });
     }
 
+    public RungReport ReportOn(int index) =>
+        new(rungs[index].Answer!, StateOf(index), WhyNotServing(index), rungs[index].Demotions.SamplesToPromotion);
+
     /// <summary>Ends a sample whose answers are all in: demotes and promotes.</summary>
-    /// <param name="decision">What was decided.</param>
     public void End(Decision decision)
     {
-        var needed = decision.Mode == Mode.Auto;
-        for (var rung = 0; rung < _rungs.Count; rung++)
+        // A failure counts only in a rung that was needed: from the one in charge down to the one that served.
+        var isStillNeeded = decision.Mode == Mode.Auto;
+        for (var index = 0; index < rungs.Length; index++)
         {
-            _obstacles[rung] = ObstacleOf(rung);
-            needed &= rung < InCharge || _rungs[rung].Name != decision.ControlSource;
-            if (rung < Last && _aside[rung] is null && _answers[rung] is { } answer
-                && _standings[rung].Count(answer.Outcome == Outcome.Valid && _mismatch[rung] is null, needed && rung >= InCharge))
+            var rung = rungs[index];
+            var wasAskedToServe = index >= _inCharge;
+            isStillNeeded &= !(wasAskedToServe && rung.Name == decision.ControlSource);
+            rung.LastObstacle = ObstacleOf(index);
+            if (index == Last || rung.Aside is not null)
             {
-                _standings[rung].Demote(answer.ReasonFor(_rungs[rung].Name));
+                continue;
+            }
+
+            var isGood = rung.Answer!.Outcome == Outcome.Valid && !rung.IsMismatched;
+            rung.Demotions.Count(isGood, wasNeeded: wasAskedToServe && isStillNeeded);
+            if (rung.Demotions.HasFailedTooOften)
+            {
+                rung.Demotions.Demote(rung.Answer.ReasonFor(rung.Name));
             }
         }
     }
 
-    /// <summary>What keeps a rung from serving, or null when nothing does but a better rung.</summary>
-    public Reason? WhyNotServing(int rung) =>
-        rung < _top ? new Reason("pinned", $"An operator has pinned {_rungs[_top].Name}.")
-        : _aside[rung]
-            ?? (rung < InCharge ? _standings[rung].Demotion : null)
-            ?? (_answers[rung] is { Outcome: not (Outcome.Valid or Outcome.None) } answer ? answer.ReasonFor(_rungs[rung].Name) : _standings[rung].Demotion);
-
-    public RungState StateOf(int rung) => rung == InCharge ? RungState.InCharge : ObstacleOf(rung) switch
+    private Obstacle ObstacleOf(int index)
     {
+        if (rungs[index].Aside is not null)
+        {
+            return Obstacle.Aside;
+        }
+
+        if (rungs[index].Demotions.Demotion is not null)
+        {
+            return Obstacle.Demotion;
+        }
+
+        return index < _top ? Obstacle.Pin : Obstacle.None;
+    }
+
+    private RungState StateOf(int index) => ObstacleOf(index) switch
+    {
+        _ when index == _inCharge => RungState.InCharge,
         Obstacle.Aside => RungState.Aside,
         Obstacle.Demotion => RungState.Demoted,
         _ => RungState.Ready,
     };
 
-    public int SamplesToPromotion(int rung) => _standings[rung].SamplesToPromotion;
+    /// <summary>What keeps a rung from serving, or null when nothing does but a better rung.</summary>
+    private Reason? WhyNotServing(int index)
+    {
+        var rung = rungs[index];
+        if (index < _top)
+        {
+            return Pinned(rungs[_top]);
+        }
 
-    private Obstacle ObstacleOf(int rung) =>
-        _aside[rung] is not null ? Obstacle.Aside
-        : _standings[rung].Demotion is not null ? Obstacle.Demotion
-        : rung < _top ? Obstacle.Pin
-        : Obstacle.None;
+        if (rung.Aside is { } aside)
+        {
+            return aside;
+        }
+
+        if (index < _inCharge && rung.Demotions.Demotion is { } demotion)
+        {
+            return demotion;
+        }
+
+        if (rung.Answer is { Outcome: not (Outcome.Valid or Outcome.None) } failed)
+        {
+            return failed.ReasonFor(rung.Name);
+        }
+
+        return rung.Demotions.Demotion;
+    }
 
     private Reason WhySwitch(string from, int to)
     {
-        var name = _rungs[to].Name;
-        var last = Enumerable.Range(0, _rungs.Count).FirstOrDefault(rung => _rungs[rung].Name == from, -1);
-        if (last < 0)
+        var rung = rungs[to];
+        if (ControlSources.All.Contains(from))
         {
-            return new Reason("resumed", ControlSources.All.Contains(from) ? $"{name} takes up control after {from}." : $"{name} takes over from {from}, which was removed.");
+            return new Reason(ReasonCode.Resumed, $"{rung.Name} takes up control after {from}.");
         }
 
-        return (last < to || to < InCharge ? WhyNotServing(last) : null) ?? _obstacles[to] switch
+        var left = IndexOf(from);
+        if (left < 0)
         {
-            Obstacle.Demotion when _standings[to].Demotion is null => new Reason("promoted", $"{name} has proved itself in shadow."),
-            Obstacle.Aside => new Reason("in-range", $"The process is back where {name} applies."),
-            Obstacle.Pin => new Reason("pinned", _top == to && to > 0 ? $"An operator has pinned {name}." : $"An operator has unpinned {from}."),
-            _ => new Reason("recovered", $"{name} answers again."),
+            return new Reason(ReasonCode.Resumed, $"{rung.Name} takes over from {from}, which was removed.");
+        }
+
+        var isStandingIn = left < to || to < _inCharge;
+        if (isStandingIn && WhyNotServing(left) is { } failure)
+        {
+            return failure;
+        }
+
+        return rung.LastObstacle switch
+        {
+            Obstacle.Demotion when rung.Demotions.Demotion is null =>
+                new Reason(ReasonCode.Promoted, $"{rung.Name} has proved itself in shadow."),
+            Obstacle.Aside => new Reason(ReasonCode.InRange, $"The process is back where {rung.Name} applies."),
+            Obstacle.Pin when to == _top && to > 0 => Pinned(rung),
+            Obstacle.Pin => new Reason(ReasonCode.Pinned, $"An operator has unpinned {from}."),
+            _ => new Reason(ReasonCode.Recovered, $"{rung.Name} answers again."),
         };
     }
-}
 
-/// <summary>Where a rung stands. The numbers are stored.</summary>
-internal enum RungState : byte
-{
-    InCharge = 0,
+    private int IndexOf(string name) => Array.FindIndex(rungs, rung => rung.Name == name);
 
-    /// <summary>In shadow, and fit to serve.</summary>
-    Ready = 1,
-
-    /// <summary>In shadow until it has proved itself.</summary>
-    Demoted = 2,
-
-    /// <summary>Outside its ranges or its model's domain.</summary>
-    Aside = 3,
+    private static Reason Pinned(Rung rung) => new(ReasonCode.Pinned, $"An operator has pinned {rung.Name}.");
 }

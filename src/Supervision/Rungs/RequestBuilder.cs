@@ -1,113 +1,87 @@
 using ControlMesh.Controllers;
 using ControlMesh.Controllers.Estimation;
-using ControlMesh.Controllers.Monitoring;
 using ControlMesh.Plants;
 using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Estimating;
 
 namespace ControlMesh.Supervision.Rungs;
 
-/// <summary>Writes one rung's requests, keeps its memory on the edge, and judges whether its model applies.</summary>
-internal sealed class RequestBuilder(RungDefinition rung)
+/// <summary>Writes one rung's requests. It keeps the rung's memory, such as an integral, on the edge.</summary>
+/// <param name="rung">The rung.</param>
+/// <param name="last">The request that it goes on from, or null to start with no memory.</param>
+internal sealed class RequestBuilder(RungDefinition rung, ControlRequest? last)
 {
-    /// <summary>A rung that stood aside returns once the signal is this share of its range inside it, so that noise cannot make it flap.</summary>
-    private const double Hysteresis = 0.02;
+    private double[] _memory = [];
 
-    private readonly MismatchMonitor? _monitor = rung.Mismatch is null ? null : MismatchMonitor.For(rung.Design);
-    private ControlRequest? _previous;
+    /// <summary>The last request whose memory was sound.</summary>
+    public ControlRequest? Last { get; private set; } = last;
 
-    /// <summary>Why the rung stands aside, or null when it does not.</summary>
-    public Reason? Aside { get; private set; }
-
-    /// <summary>Why its model does not fit, or null when it does.</summary>
-    public Reason? Mismatch { get; private set; }
-
-    /// <summary>The request for this sample, or null when the rung's estimator or memory broke down.</summary>
-    public ControlRequest? Prepare(Situation situation, Belief belief, Series setpoints, Series disturbances)
+    /// <summary>This sample's request, whose memory <see cref="Remember"/> then fills.</summary>
+    public ControlRequest Build(Situation situation, Belief belief, Series setpoints, Series disturbances)
     {
-        var memory = rung.Design.MemorySize == 0 ? [] : new double[rung.Design.MemorySize];
-        var request = new ControlRequest
+        var applied = situation.Applied;
+        _memory = NewMemory();
+        return new ControlRequest
         {
             Sample = situation.Sample,
             Estimate = belief.Estimate,
             Readings = situation.Outputs,
             Setpoints = setpoints,
             Disturbances = disturbances,
-            PastInputs = situation.Applied.History,
+            PastInputs = applied.History,
             PastDisturbances = belief.PastDisturbances,
-            ServedLast = situation.Applied.WasWritten && situation.Applied.ControlSource == rung.Name,
-            Memory = memory,
+            ServedLast = applied.WasWritten && applied.ControlSource == rung.Name,
+            Memory = _memory,
         };
-        try
-        {
-            BridgeGap(request);
-            Aside = OutsideWhen(request) ?? OutsideDomain(request.Estimate);
-            return Remember(request, memory) ? request : null;
-        }
-        catch (Exception error) when (error is not OutOfMemoryException)
-        {
-            // A user's own controller may throw anything here, and must take only its own rung down.
-            _previous = null;
-            return null;
-        }
     }
+
+    /// <summary>Advances the memory to the request just built, and returns whether it is sound.</summary>
+    public bool Remember(ControlRequest request)
+    {
+        BridgeGap(request);
+        Advance(request, _memory);
+        return Last is not null;
+    }
+
+    public void Forget() => Last = null;
 
     private static double[] Between(ReadOnlyMemory<double> from, ReadOnlyMemory<double> to, double share) =>
         [.. from.ToArray().Select((value, i) => double.Lerp(value, to.Span[i], share))];
 
-    private bool Remember(ControlRequest request, double[] memory)
+    private double[] NewMemory() => rung.Design.MemorySize is > 0 and var size ? new double[size] : [];
+
+    private void Advance(ControlRequest request, double[] memory)
     {
-        rung.Design.Remember(request, _previous is null ? [] : _previous.Memory.Span, memory);
-        var score = _monitor?.Update(request);
-        Mismatch = score > rung.Mismatch ? Mismatch ?? new Reason("model-mismatch", $"The model of {rung.Name} keeps mispredicting the readings.") : null;
-        _previous = Finite.AreFinite(memory) ? request : null;
-        return _previous is not null;
+        rung.Design.Remember(request, Last is null ? [] : Last.Memory.Span, memory);
+        Last = Finite.AreFinite(memory) ? request : null;
     }
 
     /// <summary>A memory advances one sample at a time, so samples that never got here are filled in along a straight line.</summary>
     private void BridgeGap(ControlRequest request)
     {
-        if (request.Sample - _previous?.Sample > Estimation.LongestGap)
+        if (request.Sample - Last?.Sample > Estimation.LongestGap)
         {
-            _previous = null;
+            Last = null;
         }
 
-        while (_previous is { Estimate: var from } && _previous.Sample + 1 < request.Sample)
+        while (Last is { } previous && previous.Sample + 1 < request.Sample)
         {
-            var (ago, to) = ((int)(request.Sample - _previous.Sample - 1), request.Estimate);
+            var ago = (int)(request.Sample - previous.Sample - 1);
             var share = 1.0 / (ago + 1);
-            var memory = new double[rung.Design.MemorySize];
-            Remember(
-                _previous with
-                {
-                    Sample = _previous.Sample + 1,
-                    Estimate = new Estimate(Between(from.State, to.State, share), Between(from.Outputs, to.Outputs, share), from.Disturbances),
-                    Readings = Enumerable.Repeat(double.NaN, request.Readings.Length).ToArray(),
-                    PastInputs = request.PastInputs.Skip(ago),
-                    PastDisturbances = request.PastDisturbances.Skip(ago),
-                    ServedLast = false,
-                    Memory = memory,
-                },
-                memory);
-        }
-    }
-
-    private Reason? OutsideWhen(ControlRequest request)
-    {
-        for (var i = 0; i < rung.When.Count; i++)
-        {
-            var (signal, range, valueIn) = rung.When[i];
-            var margin = Aside?.Code == "when" ? Hysteresis * (double.IsFinite(range.Width) ? range.Width : signal.Scale) : 0;
-            var value = valueIn(request.Estimate, request.PastInputs);
-            if (!new Interval(range.Low + margin, range.High - margin).Contains(value))
+            var state = Between(previous.Estimate.State, request.Estimate.State, share);
+            var outputs = Between(previous.Estimate.Outputs, request.Estimate.Outputs, share);
+            var memory = NewMemory();
+            var missed = previous with
             {
-                return margin > 0 ? Aside : new Reason("when", FormattableString.Invariant($"{signal.Name} reached {value:G4}, outside the range {range} of {rung.Name}."));
-            }
+                Sample = previous.Sample + 1,
+                Estimate = new Estimate(state, outputs, previous.Estimate.Disturbances),
+                Readings = Finite.Unknown(request.Readings.Length),
+                PastInputs = request.PastInputs.Skip(ago),
+                PastDisturbances = request.PastDisturbances.Skip(ago),
+                ServedLast = false,
+                Memory = memory,
+            };
+            Advance(missed, memory);
         }
-
-        return null;
     }
-
-    private Reason? OutsideDomain(Estimate estimate) =>
-        rung.Design.OutsideDomain(estimate, returning: Aside?.Code == "domain") is { } why ? new Reason("domain", $"{rung.Name} stands aside: {why.TrimEnd('.')}.") : null;
 }

@@ -60,13 +60,13 @@ internal sealed record RungAnswer(Outcome Outcome, double[]? Inputs = null, stri
     {
         var (code, words) = Outcome switch
         {
-            Outcome.Crashed => ("crash", "crashed"),
-            Outcome.Infeasible => ("infeasible", "found no plan within its hard limits"),
-            Outcome.Invalid => ("invalid", "proposed a move that cannot be written"),
-            Outcome.Failed => ("failed", "could not compute a move"),
-            Outcome.Unavailable => ("unavailable", "has no compute node to run on"),
-            Outcome.Shed => ("overload", "was shed, because the node is overloaded"),
-            _ => ("deadline", "missed the deadline"),
+            Outcome.Crashed => (ReasonCode.Crash, "crashed"),
+            Outcome.Infeasible => (ReasonCode.Infeasible, "found no plan within its hard limits"),
+            Outcome.Invalid => (ReasonCode.Invalid, "proposed a move that cannot be written"),
+            Outcome.Failed => (ReasonCode.Failed, "could not compute a move"),
+            Outcome.Unavailable => (ReasonCode.Unavailable, "has no compute node to run on"),
+            Outcome.Shed => (ReasonCode.Overload, "was shed, because the node is overloaded"),
+            _ => (ReasonCode.Deadline, "missed the deadline"),
         };
         return new Reason(code, Detail is null ? $"{rung} {words}." : $"{rung} {words}: {Detail.TrimEnd('.')}.");
     }

@@ -7,7 +7,7 @@ namespace ControlMesh.Supervision.Screens;
 /// Finds a sensor that repeats one value. Repeats alone prove nothing: quiet, noise-free, quantised, saturated and slowly
 /// updated sensors repeat too. So either its noise must have vanished, or the inputs must have moved the process far meanwhile.
 /// </summary>
-internal sealed class FrozenTest(Signal signal, double frozenAfter)
+internal sealed class FrozenTest(Signal signal, double frozenAfter, FrozenEvidence evidence)
 {
     /// <summary>
     /// A noisy sensor has just changed this many times running. White noise turns round on two changes in three, a trend on none.
@@ -29,29 +29,20 @@ internal sealed class FrozenTest(Signal signal, double frozenAfter)
     /// <summary>A reading within this share of the scale from an end of its range is saturated.</summary>
     private const double EndShare = 0.005;
 
-    private double _value = double.NaN;
-    private double _lowest = double.PositiveInfinity;
-    private double _highest = double.NegativeInfinity;
-    private double _resolution = double.PositiveInfinity;
-    private double _change;
-    private double _typicalChange;
-    private double _modelThen;
-    private double _inputsThen;
-    private long _repeats;
-    private long _fewestRepeats = int.MaxValue;
-    private long _changes;
-    private int _run;
-    private uint _turns;
+    private FrozenEvidence _evidence = evidence;
 
-    /// <summary>A sensor that has once been believed while it stood still is quiet by nature, and any noise since was interference.</summary>
-    private bool _hasRested;
+    public FrozenEvidence Evidence => _evidence;
 
-    public bool IsFrozen { get; private set; }
+    /// <summary>Switching the test off is how an engineer overrules its verdict.</summary>
+    public bool IsFrozen => _evidence.IsFrozen && double.IsFinite(frozenAfter);
 
     private bool WasNoisy =>
-        !_hasRested && _run >= NoisyRun && BitOperations.PopCount(_turns) >= NoisyTurns && _typicalChange >= NoisyCounts * _resolution;
+        !_evidence.HasRested
+        && _evidence.Run >= NoisyRun
+        && BitOperations.PopCount(_evidence.Turns) >= NoisyTurns
+        && _evidence.TypicalChange >= NoisyCounts * _evidence.Resolution;
 
-    private bool StoppedDead => Math.Abs(_change) > Converged * signal.Scale;
+    private bool StoppedDead => Math.Abs(_evidence.LastChange) > Converged * signal.Scale;
 
     /// <summary>Takes a new reading that is good in every other way.</summary>
     /// <param name="value">The reading.</param>
@@ -59,34 +50,46 @@ internal sealed class FrozenTest(Signal signal, double frozenAfter)
     /// <param name="inputTravel">How far the inputs have moved since the start, in their scales.</param>
     public void Add(double value, double model, double inputTravel)
     {
-        if (value != _value)
+        if (value != _evidence.Value)
         {
-            NoteChange(value - _value);
-            (_value, _lowest, _highest) = (value, Math.Min(_lowest, value), Math.Max(_highest, value));
-            (_repeats, _modelThen, _inputsThen, IsFrozen) = (0, model, inputTravel, false);
+            NoteChange(value - _evidence.Value);
+            _evidence.Value = value;
+            _evidence.Lowest = Math.Min(_evidence.Lowest, value);
+            _evidence.Highest = Math.Max(_evidence.Highest, value);
+            _evidence.Repeats = 0;
+            _evidence.ModelThen = model;
+            _evidence.InputsThen = inputTravel;
+            _evidence.IsFrozen = false;
             return;
         }
 
-        _modelThen = double.IsNaN(model + _modelThen) ? model : _modelThen;
-        if (++_repeats < frozenAfter || IsFrozen || IsSaturated(value))
+        if (double.IsNaN(model + _evidence.ModelThen))
+        {
+            _evidence.ModelThen = model;
+        }
+
+        _evidence.Repeats++;
+        if (_evidence.Repeats < frozenAfter || IsFrozen || IsSaturated(value))
         {
             return;
         }
 
-        // The highest or lowest value ever seen may be where the sensor clips. Only driving the process further out is then a fault.
-        var push = model - _modelThen;
-        var isExtreme = value == _lowest || value == _highest;
-        var isDrivenOut = double.IsFinite(signal.Range.Width) && value == (push > 0 ? _highest : _lowest);
-        var hadCause = Math.Abs(push) > Math.Max(FarShare * signal.Scale, FarCounts * _resolution)
-            && _repeats > 3 * (_fewestRepeats + 1)
-            && (StoppedDead || inputTravel - _inputsThen > MovedShare);
-        IsFrozen = isExtreme ? hadCause && isDrivenOut : hadCause || (WasNoisy && StoppedDead);
-        _hasRested |= !IsFrozen && !WasNoisy;
+        // The highest or lowest value ever seen may be where the sensor clips. Only driving further out is then a fault.
+        var push = model - _evidence.ModelThen;
+        var isExtreme = value == _evidence.Lowest || value == _evidence.Highest;
+        var isDrivenOut = double.IsFinite(signal.Range.Width) && value == (push > 0 ? _evidence.Highest : _evidence.Lowest);
+        var hadCause = Math.Abs(push) > Math.Max(FarShare * signal.Scale, FarCounts * _evidence.Resolution)
+            && _evidence.Repeats > 3 * (_evidence.FewestRepeats + 1)
+            && (StoppedDead || inputTravel - _evidence.InputsThen > MovedShare);
+        _evidence.IsFrozen = isExtreme ? hadCause && isDrivenOut : hadCause || (WasNoisy && StoppedDead);
+        _evidence.HasRested |= !IsFrozen && !WasNoisy;
     }
 
     /// <summary>Zero is where a flow or a speed stops, with a range or without.</summary>
     private bool IsSaturated(double value) =>
-        value == 0 || value <= signal.Range.Low + (EndShare * signal.Scale) || value >= signal.Range.High - (EndShare * signal.Scale);
+        value == 0
+        || value <= signal.Range.Low + (EndShare * signal.Scale)
+        || value >= signal.Range.High - (EndShare * signal.Scale);
 
     private void NoteChange(double change)
     {
@@ -95,12 +98,62 @@ internal sealed class FrozenTest(Signal signal, double frozenAfter)
             return;
         }
 
-        // The first change ends a wait that began before the loop did, and so says nothing of how often the sensor is updated.
-        _fewestRepeats = ++_changes > 1 ? Math.Min(_fewestRepeats, _repeats) : _fewestRepeats;
-        _run = _repeats > 0 ? 1 : Math.Min(_run + 1, NoisyRun);
-        _turns = (_turns << 1) | (change * _change < 0 ? 1u : 0u);
-        _resolution = Math.Min(_resolution, Math.Abs(change));
-        _typicalChange += (Math.Abs(change) - _typicalChange) / NoisyRun;
-        _change = change;
+        // The first change ends a wait that began before the loop did, and says nothing of how often the sensor reports.
+        if (_evidence.HasChanged)
+        {
+            _evidence.FewestRepeats = Math.Min(_evidence.FewestRepeats, _evidence.Repeats);
+        }
+
+        var hasTurned = change * _evidence.LastChange < 0;
+        _evidence.HasChanged = true;
+        _evidence.Run = _evidence.Repeats > 0 ? 1 : Math.Min(_evidence.Run + 1, NoisyRun);
+        _evidence.Turns = (_evidence.Turns << 1) | (hasTurned ? 1u : 0u);
+        _evidence.Resolution = Math.Min(_evidence.Resolution, Math.Abs(change));
+        _evidence.TypicalChange += (Math.Abs(change) - _evidence.TypicalChange) / NoisyRun;
+        _evidence.LastChange = change;
     }
+}
+
+/// <summary>What the frozen test knows of one sensor.</summary>
+internal record struct FrozenEvidence()
+{
+    /// <summary>The verdict. It stands until the reading changes.</summary>
+    public bool IsFrozen { get; set; }
+
+    /// <summary>The last reading.</summary>
+    public double Value { get; set; } = double.NaN;
+
+    /// <summary>How often it has been repeated.</summary>
+    public long Repeats { get; set; }
+
+    /// <summary>The model's value when the reading last changed.</summary>
+    public double ModelThen { get; set; }
+
+    /// <summary>The inputs' travel at that time.</summary>
+    public double InputsThen { get; set; }
+
+    public double Lowest { get; set; } = double.PositiveInfinity;
+
+    public double Highest { get; set; } = double.NegativeInfinity;
+
+    /// <summary>The smallest change ever seen.</summary>
+    public double Resolution { get; set; } = double.PositiveInfinity;
+
+    public bool HasChanged { get; set; }
+
+    public double LastChange { get; set; }
+
+    public double TypicalChange { get; set; }
+
+    /// <summary>The fewest repeats between two changes, which shows how often the sensor reports.</summary>
+    public long FewestRepeats { get; set; } = int.MaxValue;
+
+    /// <summary>How many times running it has changed.</summary>
+    public int Run { get; set; }
+
+    /// <summary>Bit i is set when the change i changes ago reversed the one before it.</summary>
+    public uint Turns { get; set; }
+
+    /// <summary>A sensor that was once believed while it stood still is quiet by nature. Noise since was interference.</summary>
+    public bool HasRested { get; set; }
 }

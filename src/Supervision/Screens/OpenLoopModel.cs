@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
 using ControlMesh.Controllers.Estimation;
-using ControlMesh.Field;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Models;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace ControlMesh.Supervision.Screens;
 
@@ -21,18 +21,25 @@ internal sealed class OpenLoopModel
     private readonly double[] _taps;
     private readonly double[] _outputs;
     private readonly double[] _disturbances;
-    private readonly int _historyLength;
+    private readonly SeriesRing _disturbanceHistory;
     private double[] _state;
     private double[] _next;
     private Series _pastDisturbances;
 
-    public OpenLoopModel(ProcessSetup process)
+    /// <param name="process">The process.</param>
+    /// <param name="saved">What it goes on from, or null to start at the operating point.</param>
+    public OpenLoopModel(ProcessSetup process, OpenLoopState? saved)
     {
-        (_model, _historyLength) = (process.Linear, process.HistoryLength);
-        (_state, _next, _taps) = ([.. process.Point.State], new double[_model.StateCount], new double[_model.Taps.Length]);
-        (_outputs, _disturbances) = ([.. process.Point.Outputs], [.. process.Point.Disturbances]);
-        _pastDisturbances = Series.Constant(_disturbances);
-        IsStable = Stability.GetValue(_model, model => new(model.StateMatrix().SpectralRadius() < 1 - StabilityMargin)).Value;
+        _model = process.Linear;
+        _state = saved is null ? [.. process.Point.State] : [.. saved.State];
+        _pastDisturbances = saved?.PastDisturbances ?? Series.Constant(process.Point.Disturbances.AsSpan());
+        _disturbances = _pastDisturbances[0].ToArray();
+        _disturbanceHistory = new SeriesRing(process.HistoryLength);
+        _next = new double[_model.StateCount];
+        _taps = new double[_model.Taps.Length];
+        _outputs = new double[_model.OutputCount];
+        _model.Output(_state, _outputs);
+        IsStable = IsStableModel(_model);
         Surprise = [.. process.Outputs.Select((_, output) => SurpriseOf(output, process))];
     }
 
@@ -44,8 +51,28 @@ internal sealed class OpenLoopModel
 
     public ReadOnlySpan<double> Outputs => _outputs;
 
+    /// <summary>Where the model rests under the latest inputs and disturbances: x = x° + (I − A)⁻¹·B·(w − w°).</summary>
+    public static OpenLoopState AtRest(ProcessSetup process, Series inputs, Series pastDisturbances)
+    {
+        var model = process.Linear;
+        var state = Vector<double>.Build.DenseOfEnumerable(process.Point.State);
+        if (IsStableModel(model))
+        {
+            var taps = new double[model.Taps.Length];
+            var next = new double[model.StateCount];
+            model.Gather(Series.Constant(inputs[0]), Series.Constant(pastDisturbances[0]), taps);
+            model.Step(process.Point.State.AsSpan(), taps, next);
+            var identity = Matrix<double>.Build.DenseIdentity(model.StateCount);
+            state += (identity - model.StateMatrix()).Solve(Vector<double>.Build.Dense(next) - state);
+        }
+
+        return new OpenLoopState(state.ToArray(), pastDisturbances);
+    }
+
+    public OpenLoopState Capture() => new([.. _state], _pastDisturbances);
+
     /// <summary>Advances to the sample at which these disturbances were read.</summary>
-    public void Step(Series pastInputs, ReadOnlySpan<Reading> disturbances)
+    public void Step(Series pastInputs, ReadOnlySpan<ScreenedReading> disturbances)
     {
         _model.Gather(pastInputs, _pastDisturbances, _taps);
         _model.Step(_state, _taps, _next);
@@ -59,20 +86,26 @@ internal sealed class OpenLoopModel
         // A history that is all one value needs no new row.
         if (_pastDisturbances.Rows > 1 || !_pastDisturbances[0].SequenceEqual(_disturbances))
         {
-            _pastDisturbances = _pastDisturbances.Push(_disturbances, _historyLength);
+            _pastDisturbances = _disturbanceHistory.Push(_pastDisturbances, _disturbances);
         }
     }
+
+    private static bool IsStableModel(LinearModel model) =>
+        Stability.GetValue(model, static model => new(model.StateMatrix().SpectralRadius() < 1 - StabilityMargin)).Value;
 
     /// <summary>Σ |C·B|·scale over the taps of unmeasured disturbances.</summary>
     private double SurpriseOf(int output, ProcessSetup process)
     {
-        var (states, taps, sum) = (_model.StateCount, _model.Taps.Length, 0.0);
+        var states = _model.StateCount;
+        var taps = _model.Taps.Length;
+        var sum = 0.0;
         for (var tap = 0; tap < taps; tap++)
         {
             if (_model.Taps[tap].Source - process.Inputs.Count is >= 0 and var source
                 && process.Disturbances[source] is { Measured: false } signal)
             {
-                var gain = Enumerable.Range(0, states).Sum(state => _model.C[(output * states) + state] * _model.B[(state * taps) + tap]);
+                var gain = Enumerable.Range(0, states)
+                    .Sum(state => _model.C[(output * states) + state] * _model.B[(state * taps) + tap]);
                 sum += Math.Abs(gain) * signal.Scale;
             }
         }
@@ -80,3 +113,8 @@ internal sealed class OpenLoopModel
         return sum;
     }
 }
+
+/// <summary>Where an open-loop model is.</summary>
+/// <param name="State">Its state.</param>
+/// <param name="PastDisturbances">The disturbances that it was given, newest first.</param>
+internal sealed record OpenLoopState(double[] State, Series PastDisturbances);

@@ -7,16 +7,11 @@ using ControlMesh.Supervision.Writing;
 namespace ControlMesh.Supervision.Screens;
 
 /// <summary>
-/// Marks the readings that cannot be believed. A marked reading keeps its value, because trips are tested on it. The marks depend
-/// only on the raw readings and the applied inputs so far, so a replay finds the same.
+/// Marks the readings that cannot be believed, and the actuators that do not follow. The marks depend only on the raw
+/// readings and the applied inputs so far, so a replay finds the same.
 /// </summary>
 internal sealed class ReadingScreen
 {
-    /// <summary>
-    /// Noise and a sensor's own offset put honest readings a little outside the range. This share of its width is "well outside".
-    /// </summary>
-    private const double RangeMargin = 0.1;
-
     /// <summary>A jump that is still there after this many samples is a true step.</summary>
     private const int LongestSpike = 2;
 
@@ -25,142 +20,124 @@ internal sealed class ReadingScreen
 
     private readonly ProcessSetup _process;
     private readonly OpenLoopModel _model;
-    private readonly Sensor[] _sensors;
-    private readonly FollowTest[] _actuators;
-    private double _inputTravel;
-    private bool _modelApplies;
 
-    public ReadingScreen(LoopDesign design)
+    /// <summary>The outputs' sensors, and then the disturbances'.</summary>
+    private readonly SensorScreen[] _sensors;
+    private readonly FollowTest[] _actuators;
+
+    /// <summary>How far the inputs have moved since the start, in their scales.</summary>
+    private double _inputTravel;
+
+    /// <param name="design">The loop.</param>
+    /// <param name="saved">What it goes on from, or null to start afresh.</param>
+    public ReadingScreen(LoopDesign design, ScreenState? saved = null)
     {
         _process = design.Process;
-        _model = new OpenLoopModel(_process);
-        var screening = design.Screening ?? Screening.Read(null, _process);
+        _model = new OpenLoopModel(_process, saved?.Model);
+        _inputTravel = saved?.InputTravel ?? 0;
 
         // A true step must never be rejected for long enough to blind the loop.
         var maxRejected = Math.Min(LongestSpike, design.Supervisor.MaxBlind - 1);
-        _sensors = [.. _process.Outputs.Concat(_process.Disturbances).Select((signal, i) => new Sensor(
-            signal,
-            new FrozenTest(signal, screening.FrozenAfter[i]),
-            new SpikeTest(screening.Spike[i] + _model.Surprise.ElementAtOrDefault(i), maxRejected)))];
-        _actuators = [.. screening.FollowBand.Select(band => new FollowTest(band, design.SampleAt(screening.FollowWithin)))];
+        var screening = design.Screening ?? Screening.Read(null, _process);
+        SensorScreen ScreenOf(Signal signal, int i)
+        {
+            var state = saved?.Sensors[i] ?? new SensorState();
+            var spike = screening.Spike[i] + _model.Surprise.ElementAtOrDefault(i);
+            var frozenTest = new FrozenTest(signal, screening.FrozenAfter[i], state.Frozen);
+            return new SensorScreen(signal, _process.Period, frozenTest, new SpikeTest(spike, maxRejected, state.Spike), state.Last);
+        }
+
+        var followWithin = design.SampleAt(screening.FollowWithin);
+        _sensors = [.. _process.Outputs.Concat(_process.Disturbances).Select(ScreenOf)];
+        _actuators = [.. screening.FollowBand.Select((band, i) => new FollowTest(band, followWithin, saved?.Actuators[i] ?? default))];
     }
 
-    /// <param name="raw">The sample's readings.</param>
-    /// <param name="applied">The inputs applied before this sample.</param>
-    /// <param name="missed">How many samples were not screened just before this one.</param>
-    public ScreenedReadings Screen(RigReading raw, AppliedInputs applied, long missed = 0)
+    /// <summary>The same verdicts and the same knowledge of each sensor, with another model, which starts at rest.</summary>
+    public static ScreenState UnderAnotherModel(ScreenState state, ProcessSetup process, Series inputs)
     {
-        var notFollowing = ScreenActuators(raw.Inputs, applied);
-        var disturbances = Screen(raw.Disturbances, _process.Outputs.Count, missed);
+        var model = OpenLoopModel.AtRest(process, inputs, state.Model.PastDisturbances);
+        var outputs = new OpenLoopModel(process, model).Outputs.ToArray();
+        SensorState Anchored(SensorState sensor, int i) => i >= outputs.Length ? sensor : sensor with
+        {
+            Frozen = sensor.Frozen with { ModelThen = outputs[i] },
+            Spike = sensor.Spike with { ModelThen = outputs[i] },
+        };
+
+        return state with { Model = model, Sensors = [.. state.Sensors.Select(Anchored)] };
+    }
+
+    /// <summary>Judges one sample's readings.</summary>
+    /// <param name="time">The sample's time.</param>
+    /// <param name="raw">Its readings.</param>
+    /// <param name="applied">The inputs applied before it.</param>
+    /// <param name="missed">How many samples were not screened just before it.</param>
+    /// <param name="screened">Receives the verdicts.</param>
+    public void Screen(TimeSpan time, RigReading raw, AppliedInputs applied, long missed, ScreenedReadings screened)
+    {
+        var inputsAreAsWritten = ScreenActuators(raw.Inputs, applied, screened);
+        var outputs = _process.Outputs.Count;
+        for (var i = outputs; i < _sensors.Length; i++)
+        {
+            screened[i] = _sensors[i].Screen(time, raw.Disturbances[i - outputs], missed, ModelView.None(_inputTravel));
+        }
+
         for (var ago = (int)Math.Min(missed, Estimation.LongestGap); ago >= 0; ago--)
         {
-            _model.Step(applied.History.Skip(ago), disturbances);
+            _model.Step(applied.History.Skip(ago), screened.Disturbances);
         }
 
-        return new(Screen(raw.Outputs, 0, missed), disturbances, notFollowing);
+        // A reading that stands still behind an actuator that does is telling the truth.
+        var modelApplies = _model.IsStable && inputsAreAsWritten;
+        for (var i = 0; i < outputs; i++)
+        {
+            var expected = new ModelView(_model.Outputs[i], modelApplies, _inputTravel);
+            screened[i] = _sensors[i].Screen(time, raw.Outputs[i], missed, expected);
+        }
+
+        screened.AreAllGood = true;
+        for (var i = 0; i < _sensors.Length; i++)
+        {
+            screened.AreAllGood &= screened[i].IsGood || !_sensors[i].Signal.Measured;
+        }
     }
 
-    private ulong ScreenActuators(Reading[] readBacks, AppliedInputs applied)
+    public ScreenState Capture() => new(
+        _model.Capture(),
+        _inputTravel,
+        [.. _sensors.Select(sensor => sensor.Capture())],
+        [.. _actuators.Select(actuator => actuator.Evidence)]);
+
+    /// <summary>Marks the actuators that do not follow, and returns whether all of them are known to be where they were sent.</summary>
+    private bool ScreenActuators(Reading[] readBacks, AppliedInputs applied, ScreenedReadings screened)
     {
-        var notFollowing = 0UL;
-        _modelApplies = _model.IsStable && applied.Certainty == Certainty.Sure;
+        var isSure = applied.Certainty == Certainty.Sure;
+        var areAsWritten = isSure;
+        screened.NotFollowing = 0;
         for (var i = 0; i < _actuators.Length; i++)
         {
-            var (written, scale) = (applied.History[0, i], _process.Inputs[i].Scale);
-            var readBack = applied.Certainty == Certainty.Sure ? readBacks[i].Usable : double.NaN;
-            if (double.IsFinite(readBack))
+            var written = applied.History[0, i];
+            var scale = _process.Inputs[i].Scale;
+            var readBack = readBacks[i].Usable;
+            if (isSure && double.IsFinite(readBack))
             {
                 _actuators[i].Add(readBack, written);
+                areAsWritten &= Math.Abs(readBack - written) <= FollowingShare * scale;
             }
 
-            // A reading that stands still behind an actuator that does is telling the truth.
-            _modelApplies &= !(Math.Abs(readBack - written) > FollowingShare * scale);
             _inputTravel += Math.Abs(written - applied.History[1, i]) / scale;
-            notFollowing |= _actuators[i].IsNotFollowing && i < 64 ? 1UL << i : 0;
-        }
-
-        return notFollowing;
-    }
-
-    private Reading[] Screen(Reading[] raw, int first, long missed)
-    {
-        var screened = raw;
-        for (var i = 0; i < raw.Length; i++)
-        {
-            var quality = QualityOf(raw[i], first + i, missed);
-            if (quality != raw[i].Quality)
+            if (_actuators[i].Evidence.IsNotFollowing && i < 64)
             {
-                screened = screened == raw ? [.. raw] : screened;
-                screened[i] = raw[i] with { Quality = quality };
+                screened.NotFollowing |= 1UL << i;
             }
         }
 
-        return screened;
-    }
-
-    private Quality QualityOf(Reading reading, int index, long missed)
-    {
-        var sensor = _sensors[index];
-        var quality = QualityAlone(reading, sensor.Signal);
-        if (quality != Quality.Good || missed > 0)
-        {
-            sensor.Spike.Forget();
-        }
-
-        // A device that reports seldom is read several times for one report, which grows older.
-        var isNew = reading.Value != sensor.Last.Value || reading.Age <= sensor.Last.Age || reading.Age < _process.Period / 2;
-        sensor.Last = reading;
-        if (quality != Quality.Good)
-        {
-            return quality;
-        }
-
-        var isOutput = index < _process.Outputs.Count;
-        var model = isOutput ? _model.Outputs[index] : 0;
-        sensor.Spike.Add(reading.Value, model);
-        if (isNew && !sensor.Spike.IsSpike)
-        {
-            sensor.Frozen.Add(reading.Value, isOutput && _modelApplies ? model : double.NaN, _inputTravel);
-        }
-
-        return sensor.Spike.IsSpike ? Quality.Spike : sensor.Frozen.IsFrozen ? Quality.Frozen : Quality.Good;
-    }
-
-    private static Quality QualityAlone(Reading reading, Signal signal)
-    {
-        var margin = RangeMargin * (double.IsFinite(signal.Range.Width) ? signal.Range.Width : signal.Scale);
-        return !signal.Measured ? Quality.Missing
-            : !reading.IsGood ? reading.Quality
-            : !double.IsFinite(reading.Value) ? Quality.NotFinite
-            : reading.Value < signal.Range.Low - margin || reading.Value > signal.Range.High + margin ? Quality.OutOfRange
-            : Quality.Good;
-    }
-
-    private sealed record Sensor(Signal Signal, FrozenTest Frozen, SpikeTest Spike)
-    {
-        public Reading Last { get; set; } = Reading.Missing;
+        return areAsWritten;
     }
 }
 
-/// <summary>A sample's readings, each with its final quality.</summary>
-/// <param name="Outputs">The outputs.</param>
-/// <param name="Disturbances">The disturbances.</param>
-/// <param name="NotFollowing">Bit i is set while input i's read-back does not follow what is written.</param>
-internal readonly record struct ScreenedReadings(Reading[] Outputs, Reading[] Disturbances, ulong NotFollowing = 0)
-{
-    /// <summary>Whether every signal that has a sensor was read well.</summary>
-    public bool AreAllGood(ProcessSetup process) => AllGood(Outputs, process.Outputs) && AllGood(Disturbances, process.Disturbances);
-
-    private static bool AllGood(Reading[] readings, IReadOnlyList<Signal> signals)
-    {
-        for (var i = 0; i < readings.Length; i++)
-        {
-            if (!readings[i].IsGood && signals[i].Measured)
-            {
-                return false;
-            }
-        }
-
-        return true;
-    }
-}
+/// <summary>What the screens have learnt.</summary>
+/// <param name="Model">Where the open-loop model is.</param>
+/// <param name="InputTravel">How far the inputs have moved since the start, in their scales.</param>
+/// <param name="Sensors">The outputs' sensors, and then the disturbances'.</param>
+/// <param name="Actuators">The inputs' actuators.</param>
+internal sealed record ScreenState(OpenLoopState Model, double InputTravel, SensorState[] Sensors, FollowEvidence[] Actuators);

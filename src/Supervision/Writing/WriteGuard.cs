@@ -1,136 +1,196 @@
 using ControlMesh.Field;
 using ControlMesh.Plants;
 using ControlMesh.Supervision.Design;
+using ControlMesh.Supervision.State;
 
 namespace ControlMesh.Supervision.Writing;
 
 /// <summary>
-/// The last word on what is written. It trusts nobody: whatever was decided, and also when nothing was, a write is finite, inside
-/// its limits and within max-move of the last one. It knows nothing of actors or time, so a replay can run it too.
+/// The actuator's stage, and the last word on what is written. It trusts nobody: whatever was decided, and also when
+/// nothing was, a write is finite, inside its limits and within max-move of the last one.
 /// </summary>
 internal sealed class WriteGuard(LoopDesign design, LoopStart start)
 {
-    private static readonly Reason Silent = new("silent", "No decision reached the actuator in time.");
-    private static readonly Reason Parting = new("shutdown", "The loop is stopping.");
+    private static readonly Reason Shutdown = new(ReasonCode.Shutdown, "The loop is stopping.");
 
     private readonly ProcessSetup _process = design.Process;
-    private long _sample = start.FirstSample - 1;
-    private bool _hasControlled = design.Rig is null || start.Applied is not null;
-    private bool? _permit = true;
-    private double[]? _failedWrite;
-    private int _holds;
-    private Decision? _lastDecision;
+    private readonly SeriesRing _history = new(design.Process.HistoryLength);
+    private readonly bool _readsAnyInput = design.Rig is { } rig && Enumerable.Range(0, design.Process.Inputs.Count).Any(rig.ReadsInput);
 
-    public AppliedInputs Applied { get; private set; } = start.Applied ?? AppliedInputs.AtStart(design);
+    private ActuatorState _state = start.State.Actuator ?? new ActuatorState
+    {
+        Sample = start.FirstSample - 1,
+        Applied = AppliedInputs.AtStart(design),
+        HasControlled = design.Rig is null,
+    };
+
+    public AppliedInputs Applied => _state.Applied;
 
     /// <summary>Starts a sample. The inputs held through any that were skipped, unless the device has acted by itself.</summary>
     public void Begin(long sample)
     {
-        for (var skipped = Math.Min(sample - _sample - 1, _process.HistoryLength); skipped > 0; skipped--)
+        var skipped = Math.Min(sample - _state.Sample - 1, _process.HistoryLength);
+        for (; skipped > 0; skipped--)
         {
             Advance(Applied.History[0], Doubted(), Applied.ControlSource, wasWritten: false);
         }
 
-        _sample = sample;
+        _state.Sample = sample;
     }
 
     /// <summary>Takes in what a real rig showed on this sample.</summary>
     public void Observe(RigReading reading)
     {
-        _permit = reading.Permit;
-        var checkedInputs = Applied.CheckedAgainst(reading, design);
-        _failedWrite = ReferenceEquals(checkedInputs, Applied) || !ReadsAnyInput() ? _failedWrite : null;
-        Applied = checkedInputs;
+        _state.Permit = reading.Permit;
+        var found = Applied.CheckedAgainst(reading, design);
+        if (_readsAnyInput && !ReferenceEquals(found, Applied))
+        {
+            _state.FailedWrite = null;
+        }
+
+        _state.Applied = found;
     }
 
     /// <summary>Settles what this sample writes.</summary>
     /// <param name="decision">The supervisor's decision, or null when it was silent.</param>
     /// <param name="isShutdown">Whether the loop is stopping.</param>
-    public Actuation Plan(Decision? decision, bool isShutdown = false)
+    public Actuation Plan(Decision? decision, bool isShutdown)
     {
-        var final = Complete(decision, isShutdown);
-        _hasControlled |= final.Mode != Mode.Tracking;
-        if (final.Mode == Mode.Tracking || _permit != true || Applied.Certainty == Certainty.Unknown)
+        _state.LastDecision = decision ?? _state.LastDecision;
+        var final = Overrule(decision, isShutdown);
+        _state.HasControlled |= final.Mode != Mode.Tracking;
+        if (final.Mode == Mode.Tracking || _state.Permit != true || Applied.Certainty == Certainty.Unknown)
         {
             return new Actuation(final, Write: null);
         }
 
-        return start.ObserveOnly ? new Actuation(final with { Mode = Mode.Tracking }, Write: null) : new Actuation(final, Limit(final));
+        if (start.ObserveOnly)
+        {
+            return new Actuation(final with { Mode = Mode.Tracking }, Write: null);
+        }
+
+        return new Actuation(final, Limit(final));
     }
 
-    /// <summary>Ends the sample with its write's outcome, which is null when there was none.</summary>
-    public void End(Actuation actuation, WriteOutcome? outcome)
+    /// <summary>Ends the sample with who served it, what was sent and how that ended. Without a write, both are null.</summary>
+    public void End(string source, double[]? sent, WriteOutcome? outcome)
     {
-        var controlSource = actuation.Decision.ControlSource;
         if (outcome is { Succeeded: true } success)
         {
-            _failedWrite = null;
-            Advance(success.Clamped ?? actuation.Write, Certainty.Sure, controlSource, wasWritten: true);
+            _state.FailedWrite = null;
+            Advance(success.Clamped ?? sent, Certainty.Sure, source, wasWritten: true);
+            return;
         }
-        else
-        {
-            // Without a write of ours, a real rig's inputs are in other hands.
-            _failedWrite = actuation.Write;
-            Advance(Applied.History[0], actuation.Write is null && design.Rig is not null ? Certainty.Unknown : Doubted(), controlSource, wasWritten: false);
-        }
+
+        // Without a write of ours, a real rig's inputs are in other hands.
+        var isInOtherHands = sent is null && design.Rig is not null;
+        _state.FailedWrite = sent;
+        Advance(Applied.History[0], isInOtherHands ? Certainty.Unknown : Doubted(), source, wasWritten: false);
     }
 
-    private Decision Complete(Decision? decision, bool isShutdown)
+    public ActuatorState Capture() => _state;
+
+    /// <summary>The actuator's own rules, which hold whether or not the supervisor answers. The first that applies decides.</summary>
+    private Decision Overrule(Decision? decision, bool isShutdown)
     {
-        _lastDecision = decision ?? _lastDecision;
+        var isSilent = decision is null;
+        var lastMode = _state.LastDecision?.Mode ?? Mode.Auto;
         if (decision is { Mode: Mode.Tracking })
         {
-            _holds = 0;
+            EndHold();
             return decision;
         }
 
-        if (_permit == false || (decision is null && (!_hasControlled || _lastDecision is { Mode: Mode.Tracking })))
+        if (_state.Permit == false)
         {
-            return Decision.Track(_permit == false ? Reason.NoPermit : Silent);
+            return Decision.Track(Reason.NoPermit);
+        }
+
+        // Silence does not start a loop that was not writing.
+        if (isSilent && (!_state.HasControlled || lastMode == Mode.Tracking))
+        {
+            return Decision.Track(Reason.Silent);
         }
 
         if (isShutdown)
         {
-            return Decision.GoSafe(Parting);
+            return Decision.GoSafe(Shutdown);
         }
 
-        if (decision is null && _lastDecision is { Mode: Mode.Safe })
+        if (isSilent && lastMode == Mode.Safe)
         {
-            return _lastDecision;
+            return _state.LastDecision!;
         }
 
-        var chosen = decision ?? Decision.Hold(Silent) with { Mode = _lastDecision?.Mode ?? Mode.Auto };
-        _holds = chosen.ControlSource == ControlSources.Hold ? _holds + 1 : 0;
-        return _holds > design.Supervisor.MaxBlind
-            ? Decision.GoSafe(new Reason("no-answer", $"The inputs were held for {design.Supervisor.MaxBlind} samples. {chosen.Reason?.Detail}"))
-            : chosen;
+        return LimitHold(decision ?? Decision.Hold(Reason.Silent) with { Mode = lastMode });
+    }
+
+    /// <summary>After max-blind samples without a move, holding is no longer safe.</summary>
+    private Decision LimitHold(Decision decision)
+    {
+        if (decision.ControlSource != ControlSources.Hold)
+        {
+            EndHold();
+            return decision;
+        }
+
+        var maxHolds = design.Supervisor.MaxBlind;
+        _state.Holds++;
+        _state.HasHeldTooLong |= _state.Holds > maxHolds;
+        if (!_state.HasHeldTooLong)
+        {
+            return decision;
+        }
+
+        var detail = $"The inputs were held for {Math.Min(maxHolds, _state.Holds - 1)} samples. {decision.Reason?.Detail}";
+        return Decision.GoSafe(new Reason(ReasonCode.NoAnswer, detail));
+    }
+
+    private void EndHold()
+    {
+        _state.Holds = 0;
+        _state.HasHeldTooLong = false;
     }
 
     private double[] Limit(Decision decision)
     {
-        var last = Applied.History[0];
-        var write = new double[last.Length];
+        var write = new double[_process.Inputs.Count];
         for (var i = 0; i < write.Length; i++)
         {
-            var input = _process.Inputs[i];
-            var wanted = decision.Inputs is { } inputs && double.IsFinite(inputs[i]) ? inputs[i] : last[i];
-
-            // A write that timed out may have arrived, so the next one must be within reach of both values.
-            wanted = _failedWrite is null ? wanted : input.ReachableFrom(_failedWrite[i]).Clamp(wanted);
-            write[i] = decision.Mode == Mode.Safe && input.Safe is { } safe ? safe : input.ReachableFrom(last[i]).Clamp(wanted);
+            write[i] = Limit(decision, i);
         }
 
         return write;
     }
 
-    private bool ReadsAnyInput() => Enumerable.Range(0, _process.Inputs.Count).Any(input => design.Rig?.ReadsInput(input) == true);
-
-    private Certainty Doubted() => design.Rig is not null && Applied.Certainty == Certainty.Sure ? Certainty.Doubtful : Applied.Certainty;
-
-    private void Advance(ReadOnlySpan<double> inputs, Certainty certainty, string controlSource, bool wasWritten)
+    private double Limit(Decision decision, int index)
     {
-        var history = Applied is { Certainty: Certainty.Unknown, History.Rows: 1 } ? Applied.History : Applied.History.Push(inputs, _process.HistoryLength);
-        Applied = new AppliedInputs(history, certainty, controlSource, wasWritten);
+        var input = _process.Inputs[index];
+        if (decision.Mode == Mode.Safe && input.Safe is { } safe)
+        {
+            return safe;
+        }
+
+        var last = Applied.History[0, index];
+        var wanted = decision.Inputs is { } inputs && double.IsFinite(inputs[index]) ? inputs[index] : last;
+
+        // A write that timed out may have arrived, so the next one must be within reach of both values.
+        if (_state.FailedWrite is { } failed)
+        {
+            wanted = input.ReachableFrom(failed[index]).Clamp(wanted);
+        }
+
+        return input.ReachableFrom(last).Clamp(wanted);
+    }
+
+    private Certainty Doubted() =>
+        design.Rig is not null && Applied.Certainty == Certainty.Sure ? Certainty.Doubtful : Applied.Certainty;
+
+    private void Advance(ReadOnlySpan<double> inputs, Certainty certainty, string source, bool wasWritten)
+    {
+        var wasNeverKnown = Applied is { Certainty: Certainty.Unknown, History.Rows: 1 };
+        var history = wasNeverKnown ? Applied.History : _history.Push(Applied.History, inputs);
+        _state.Applied = new AppliedInputs(history, certainty, source, wasWritten);
     }
 }
 

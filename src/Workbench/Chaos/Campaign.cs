@@ -31,10 +31,9 @@ internal sealed record Campaign(int Number, Subject Subject, int Seed, IReadOnly
     }
 
     /// <summary>Runs until a promise is broken, or until the loop has got over its faults.</summary>
-    /// <param name="simulator">The calling thread's simulator.</param>
     /// <param name="also">Is told of each sample too.</param>
     /// <param name="stop">Ends it early, with an exception.</param>
-    public CampaignOutcome Run(Simulator simulator, ISampleSink? also = null, CancellationToken stop = default)
+    public CampaignOutcome Run(ISampleSink? also = null, CancellationToken stop = default)
     {
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(stop);
         var watch = new CampaignWatch(this, ended.Cancel);
@@ -44,7 +43,7 @@ internal sealed record Campaign(int Number, Subject Subject, int Seed, IReadOnly
             Faults = [.. Subject.Loop.Faults, .. Faults.Select(fault => fault.Read(Subject.Design))],
         };
         ISampleSink sink = also is null ? watch : new SampleSinks(watch, also);
-        simulator.Run([watch.Instrument(loop)], Subject.Design.TimeOf(Subject.Samples), sink, ended.Token);
+        Simulator.Run([watch.Instrument(loop)], Subject.Design.TimeOf(Subject.Samples), sink, ended.Token);
         stop.ThrowIfCancellationRequested();
         return watch.Outcome();
     }

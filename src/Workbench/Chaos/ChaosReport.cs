@@ -58,7 +58,6 @@ internal static class ChaosReport
 
     public static HtmlPage Page(ChaosResults results, string name, CancellationToken stop)
     {
-        var simulator = new Simulator();
         var page = new HtmlPage($"Fault campaigns on {name}")
             .Notice(results.Findings.Count == 0 ? NoticeKind.Passed : NoticeKind.Failed, results.Verdict);
         foreach (var (file, campaign, breach, count) in results.Findings)
@@ -67,7 +66,7 @@ internal static class ChaosReport
                 .Paragraph($"{count} campaigns broke this. The first shrinks to {Words(campaign)}.")
                 .Paragraph($"At {Durations.Format(breach.Failure.Time)}: {breach.Failure.Message}")
                 .Code($"controlmesh simulate {file}");
-            var trace = Trace(campaign, simulator, stop);
+            var trace = Trace(campaign, stop);
             for (var output = 0; output < campaign.Subject.Design.Process.Outputs.Count; output++)
             {
                 page.Figure(OutputPlot(campaign, trace, output));
@@ -85,7 +84,7 @@ internal static class ChaosReport
         foreach (var kind in results.Kinds)
         {
             var campaign = Campaign.Draw(kind.Worst.Number, results.Subjects, results.Seed);
-            var trace = Trace(campaign, simulator, stop);
+            var trace = Trace(campaign, stop);
             page.Heading(kind.Kind)
                 .Paragraph(
                     $"The worst excursion was in campaign {campaign.Number}, on {campaign.Subject.Loop.Name}: "
@@ -110,10 +109,10 @@ internal static class ChaosReport
             + $"for {Durations.Format(design.TimeOf(fault.Length))}";
     }
 
-    private static List<SampleRecord> Trace(Campaign campaign, Simulator simulator, CancellationToken stop)
+    private static List<SampleRecord> Trace(Campaign campaign, CancellationToken stop)
     {
         var trace = new TraceSink(campaign.Faults.Count > 0 ? campaign.Faults[0].First - Lead : 0);
-        campaign.Run(simulator, trace, stop);
+        campaign.Run(trace, stop);
         return trace.Records;
     }
 
@@ -179,7 +178,7 @@ internal static class ChaosReport
         {
             if (record.Sample >= first)
             {
-                Records.Add(record);
+                Records.Add(record.Keep());
             }
         }
     }

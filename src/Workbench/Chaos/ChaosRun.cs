@@ -17,7 +17,6 @@ internal sealed class ChaosRun(MeshDocument mesh, ChaosSettings settings, int th
     /// <summary>The first campaign to break each promise or bound on each loop is shrunk, up to this many.</summary>
     public const int MaxShrunk = 20;
 
-    private readonly ConcurrentBag<Simulator> _idle = [];
 
     public static IEnumerable<string> RealRigWarnings(MeshDocument mesh) => mesh.Loops
         .Where(loop => loop.Design.Rig is not null)
@@ -43,17 +42,17 @@ internal sealed class ChaosRun(MeshDocument mesh, ChaosSettings settings, int th
                 mesh.Path);
         }
 
-        ForEach(Math.Min(runs, subjects.Count), (i, simulator) => subjects[i].WarmUp(simulator, stop));
+        ForEach(Math.Min(runs, subjects.Count), i => subjects[i].WarmUp(stop));
         var results = new CampaignResult[runs];
         var done = 0;
-        ForEach(runs, (i, simulator) =>
+        ForEach(runs, i =>
         {
             var campaign = Campaign.Draw(i + 1, subjects, seed);
             results[i] = new CampaignResult(
                 i + 1,
                 campaign.Subject,
                 [.. campaign.Faults.Select(fault => fault.Type)],
-                campaign.Run(simulator, stop: stop));
+                campaign.Run(stop: stop));
             progress?.Report((double)Interlocked.Increment(ref done) / runs);
         });
 
@@ -63,31 +62,23 @@ internal sealed class ChaosRun(MeshDocument mesh, ChaosSettings settings, int th
             .Take(MaxShrunk)
             .ToList();
         var findings = new Finding[failing.Count];
-        ForEach(failing.Count, (i, simulator) =>
+        ForEach(failing.Count, i =>
         {
             var first = failing[i].First();
             var (campaign, breach) = Shrinker.Shrink(
-                Campaign.Draw(first.Number, subjects, seed), first.Outcome.Breach!, simulator, stop);
+                Campaign.Draw(first.Number, subjects, seed), first.Outcome.Breach!, stop);
             findings[i] = new Finding($"failure-{i + 1}.yaml", campaign, breach, failing[i].Count());
         });
         return new ChaosResults(seed, subjects, results, findings);
     }
 
-    private void ForEach(int count, Action<int, Simulator> work)
+    private void ForEach(int count, Action<int> work)
     {
         try
         {
             var numbers = Partitioner.Create(Enumerable.Range(0, count), EnumerablePartitionerOptions.NoBuffering);
-            Parallel.ForEach(
-                numbers,
-                new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = stop },
-                () => _idle.TryTake(out var idle) ? idle : new Simulator(),
-                (i, _, simulator) =>
-                {
-                    work(i, simulator);
-                    return simulator;
-                },
-                _idle.Add);
+            var cores = new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = stop };
+            Parallel.ForEach(numbers, cores, work);
             stop.ThrowIfCancellationRequested();
         }
         catch (AggregateException errors)

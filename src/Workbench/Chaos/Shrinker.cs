@@ -9,7 +9,7 @@ namespace ControlMesh.Workbench.Chaos;
 internal static class Shrinker
 {
     public static (Campaign Campaign, Breach Breach) Shrink(
-        Campaign campaign, Breach breach, Simulator simulator, CancellationToken stop)
+        Campaign campaign, Breach breach, CancellationToken stop)
     {
         for (var shrunk = true; shrunk;)
         {
@@ -17,7 +17,7 @@ internal static class Shrinker
             foreach (var faults in Smaller(campaign.Faults))
             {
                 var candidate = campaign with { Faults = [.. faults.OrderBy(fault => fault.First)] };
-                if (candidate.Run(simulator, stop: stop).Breach is { } found && found.Name == breach.Name)
+                if (candidate.Run(stop: stop).Breach is { } found && found.Name == breach.Name)
                 {
                     campaign = candidate;
                     breach = found;

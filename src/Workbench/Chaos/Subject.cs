@@ -65,8 +65,8 @@ internal sealed class Subject
     }
 
     /// <summary>Runs it with no fault, which must be done before any campaign.</summary>
-    public void WarmUp(Simulator simulator, CancellationToken stop) =>
-        simulator.Run([Loop], Design.TimeOf(Samples), new Recorder(this), stop);
+    public void WarmUp(CancellationToken stop) =>
+        Simulator.Run([Loop], Design.TimeOf(Samples), new Recorder(this), stop);
 
     /// <summary>A true output with no fault.</summary>
     public double UsualOutput(long sample, int output) =>

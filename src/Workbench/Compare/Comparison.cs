@@ -42,7 +42,6 @@ internal sealed record Comparison(LoopDesign Loop, string? ScoredAs, IReadOnlyLi
         IProgress<double>? progress = null,
         CancellationToken stop = default)
     {
-        var simulator = new Simulator();
         List<LoopDefinition> loops = [.. mesh.SimulatedLoops().DistinctBy(loop => loop.Design.BaseName)];
         var done = 0.0;
         var all = loops.Sum(loop => loop.Design.Rungs.Count);
@@ -54,7 +53,7 @@ internal sealed record Comparison(LoopDesign Loop, string? ScoredAs, IReadOnlyLi
                 ?? new Weights([.. loop.Design.Process.Outputs.Select(_ => 1.0)], inputs, inputs);
             var trials = loop.Design.Rungs.Select(rung =>
             {
-                var trial = RunAlone(simulator, loop, rung, weights, mesh.SimulatedDuration, stop);
+                var trial = RunAlone(loop, rung, weights, mesh.SimulatedDuration, stop);
                 progress?.Report(++done / all);
                 return trial;
             }).ToList();
@@ -100,7 +99,6 @@ internal sealed record Comparison(LoopDesign Loop, string? ScoredAs, IReadOnlyLi
                 .Select(output => KeyValuePair.Create(output.Key, Finite(total(output.Value)))));
 
     private static Trial RunAlone(
-        Simulator simulator,
         LoopDefinition loop,
         RungDefinition rung,
         Weights weights,
@@ -123,11 +121,11 @@ internal sealed record Comparison(LoopDesign Loop, string? ScoredAs, IReadOnlyLi
         var alone = Alone(timed);
         var trial = new Trial(alone, weights, loop.Design.SampleAt(duration));
         var watch = Stopwatch.StartNew();
-        simulator.Run([alone], duration, trial, stop);
+        Simulator.Run([alone], duration, trial, stop);
         if (watch.Elapsed < WorthRepeating)
         {
             timed = new TimedDesign(rung.Design);
-            simulator.Run([Alone(timed)], duration, new SampleSinks(), stop);
+            Simulator.Run([Alone(timed)], duration, new SampleSinks(), stop);
         }
 
         stop.ThrowIfCancellationRequested();

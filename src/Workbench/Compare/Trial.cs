@@ -71,7 +71,7 @@ internal sealed class Trial(LoopDefinition loop, Weights weights, long samples) 
         Violations += isOutside ? 1 : 0;
         foreach (var (i, input) in process.Inputs.Index())
         {
-            var move = record.Input(i) - record.Before!.History[0, i];
+            var move = record.Input(i) - record.Before.History[0, i];
             var effort = record.Input(i) - process.Point.Inputs[i];
             Cost += ((weights.Move[i] * move * move) + (weights.Effort[i] * effort * effort)) / (input.Scale * input.Scale);
             Movement[i] += Math.Abs(move);
@@ -83,7 +83,7 @@ internal sealed class Trial(LoopDefinition loop, Weights weights, long samples) 
                 (record.Time.TotalSeconds,
                     record.TrueOutputs!,
                     record.Setpoints[0].ToArray(),
-                    record.After!.History[0].ToArray()));
+                    record.Actuator.After!.History[0].ToArray()));
         }
     }
 }

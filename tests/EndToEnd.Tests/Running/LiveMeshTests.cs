@@ -23,7 +23,7 @@ public sealed class LiveMeshTests : ISampleSink
         var options = new MeshOptions { Controllers = { ["hanging"] = (_, process) => new Hanging(process, release) } };
         var copies = (2 * Environment.ProcessorCount) + 1;
         var loops = MeshReader.Parse($"version: 1\nloops: [{Loop("stuck", "{type: hanging}", $"copies: {Math.Min(copies, 40)}")}, {Loop("sound")}]", options: options).Loops;
-        await using var mesh = new LiveMesh(new MeshClock());
+        await using var mesh = new LiveMesh(new MeshClock(), new EventBus());
 
         await mesh.StartAsync(loops, new MeshConnections(this));
         await Until(() => Of("sound").Any(record => record.Sample > 15 && record.ControlSource == "mpc"));
@@ -35,30 +35,30 @@ public sealed class LiveMeshTests : ISampleSink
     [Fact]
     public async Task A_retuned_rung_proves_itself_in_shadow_while_the_loop_goes_on()
     {
-        await using var mesh = new LiveMesh(new MeshClock());
+        await using var mesh = new LiveMesh(new MeshClock(), new EventBus());
         await mesh.StartAsync(MeshReader.Parse($"version: 1\nloops: [{Loop("heater")}]").Loops, new MeshConnections(this));
         await mesh.Find("heater")!.SendAsync(new ChangeSetpoints(new Dictionary<string, double> { ["temperature"] = 37 }));
         await Until(() => Of("heater").Count(record => record.Setpoints[0, 0] == 37) > 3);
 
-        await mesh.PutAsync(MeshReader.Parse($"version: 1\nloops: [{Loop("heater", "{name: mpc, type: linear-mpc, horizon: 30}")}]").Loops[0]);
+        await mesh.ChangeAsync(MeshReader.Parse($"version: 1\nloops: [{Loop("heater", "{name: mpc, type: linear-mpc, horizon: 30}")}]").Loops, []);
         await Until(() => Of("heater").Any(record => record.Incarnation != Of("heater")[0].Incarnation && record.ControlSource == "mpc"));
 
         var run = Of("heater");
         var first = run.FindLastIndex(record => record.Start is not null);
         Assert.Equal(run[first - 1].Sample + 1, run[first].Sample - run[first].SkippedBefore);
-        Assert.Equal(run[first - 1].Input(0), run[first].Before!.History[0, 0]);
+        Assert.Equal(run[first - 1].Input(0), run[first].Before.History[0, 0]);
         Assert.All(run[first..(first + 5)], record => Assert.Equal(("pid", 37.0), (record.ControlSource, record.Setpoints[0, 0])));
     }
 
     [Fact]
     public async Task Loops_are_added_and_removed_while_others_run()
     {
-        await using var mesh = new LiveMesh(new MeshClock());
+        await using var mesh = new LiveMesh(new MeshClock(), new EventBus());
         await mesh.StartAsync(MeshReader.Parse($"version: 1\nloops: [{Loop("first", more: "signals: {heater: {safe: 0}}")}]").Loops, new MeshConnections(this));
 
-        await mesh.PutAsync(MeshReader.Parse($"version: 1\nloops: [{Loop("second")}]").Loops[0]);
+        await mesh.ChangeAsync(MeshReader.Parse($"version: 1\nloops: [{Loop("second")}]").Loops, []);
         await Until(() => Of("second").Count > 0);
-        await mesh.RemoveAsync("first");
+        await mesh.ChangeAsync([], ["first"]);
         var (stopped, going) = (Of("first").Count, Of("second").Count);
         await Until(() => Of("second").Count > going + 3);
 
@@ -66,7 +66,7 @@ public sealed class LiveMeshTests : ISampleSink
         Assert.Equal((stopped, 0.0), (Of("first").Count, Of("first")[^1].Input(0)));
     }
 
-    void ISampleSink.OnSample(SampleRecord record) => _records.Enqueue(record);
+    void ISampleSink.OnSample(SampleRecord record) => _records.Enqueue(record.Keep());
 
     private static string Loop(string name, string rung = "{name: mpc, type: linear-mpc}", string more = "") =>
         $"{{name: {name}, period: 100ms, model: air-heater, supervisor: {{promote-after: 5}}, controllers: [{rung}], {more}}}";

@@ -2,6 +2,7 @@ using System.Globalization;
 using ControlMesh.Actors.Recording;
 using ControlMesh.History;
 using ControlMesh.Plants.Settings;
+using ControlMesh.Supervision;
 using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Mesh.Tests.History;
@@ -131,7 +132,7 @@ public sealed class HistoryReaderTests : IDisposable
         var timing = Reader.Timing("tanks", DateTimeOffset.FromUnixTimeMilliseconds(incidents[1].Date.ToUnixTimeMilliseconds()))!;
 
         Assert.Equal([(41L, false, true, "recovered"), (40L, true, true, "deadline")], incidents.Select(i => (i.Sample, i.IsMiss, i.IsSwitch, i.Code)));
-        Assert.Equal((40, "pid", "deadline"), (timing.Sample, timing.ControlSource, timing.Reason?.Code));
+        Assert.Equal((40, "pid", "deadline"), (timing.Sample, timing.ControlSource, timing.Reason?.Code.Word()));
         Assert.Equal((TimeSpan.FromMilliseconds(300), TimeSpan.FromMilliseconds(300)), (timing.Stages.Deadline, timing.Stages.Written));
         Assert.Equal([("mpc", Outcome.Late, null), ("pid", Outcome.Valid, TimeSpan.Zero)], timing.Rungs.Select(rung => (rung.Name, rung.Outcome, rung.Answered)));
         Assert.Null(Reader.Timing("tanks", incidents[1].Date.AddHours(1)));

@@ -28,11 +28,11 @@ public class BenchmarkTests
     {
         var loop = Benchmark("mpc").Loops[0];
         var stall = new ControllerFault(Delay: TimeSpan.FromHours(1));
-        Parallel.For(1, 700, () => new Simulator(), (k, _, simulator) =>
+        Parallel.For(1, 700, k =>
         {
             var run = new RecordList();
             var fault = new FaultDefinition("controller-delay", loop.Design.TimeOf(k), null, _ => new RungFault(0, stall), "");
-            simulator.Run([loop with { Faults = [fault] }], loop.Design.TimeOf(k + 120), run);
+            Simulator.Run([loop with { Faults = [fault] }], loop.Design.TimeOf(k + 120), run);
 
             Assert.Equal($"mpc×{k} pid×120", run.ControlSources());
             Assert.True(run.TrueForAll(record => record.TrueOutputs is [> 0.13 and < 1, > 0.02 and < 0.4]), $"A tank spilled after a stall at {k}.");
@@ -42,9 +42,7 @@ public class BenchmarkTests
                 var increment = Kp[i] * (run[k - 1].TrueOutputs![i] - run[k].TrueOutputs![i] + ((1 - Math.Exp(-0.5 / Ti[i])) * Error(run[k], i)));
                 Assert.Equal(Math.Clamp(run[k - 1].Input(i) + increment, 0.0001, 0.9999), run[k].Input(i), 1e-9);
             }
-
-            return simulator;
-        }, _ => { });
+        });
     }
 
     private static double Error(SampleRecord record, int output) => record.Setpoints[0, output] - record.TrueOutputs![output];
@@ -62,5 +60,5 @@ public class BenchmarkTests
 
     private static double Cost(List<SampleRecord> run) => Enumerable.Range(0, 800).Sum(k =>
         Math.Pow(Error(run[k + 1], 0) / 0.87, 2) + Math.Pow(Error(run[k + 1], 1) / 0.38, 2)
-        + Enumerable.Range(0, 2).Sum(i => Math.Pow(0.1 * (run[k].Input(i) - run[k].Before!.History[0, i]), 2)));
+        + Enumerable.Range(0, 2).Sum(i => Math.Pow(0.1 * (run[k].Input(i) - run[k].Before.History[0, i]), 2)));
 }

@@ -1,6 +1,7 @@
 using ControlMesh.MeshFile;
 using ControlMesh.Supervision;
 using ControlMesh.Supervision.Modes;
+using ControlMesh.Supervision.State;
 using static ControlMesh.Mesh.Tests.Supervision.Heater;
 
 namespace ControlMesh.Mesh.Tests.Supervision;
@@ -110,7 +111,7 @@ public class ModeTests
         var design = MeshReader.Parse(Heater.Yaml(signals: Tripping)).Loops[0].Design;
         var stored = new OperatorState { Setpoints = new Dictionary<string, double> { ["temperature"] = 41 } };
 
-        Assert.Equal(37, new ModeSelector(design, stored).Setpoints[0, 0]);
+        Assert.Equal(37, new ModeSelector(design, new SupervisorState { Operator = stored }).Orders.Setpoints[0, 0]);
     }
 
     [Fact]

@@ -45,8 +45,13 @@ public class ScreenTests
         return (y, k) => new(shown = k % samples == 0 ? y + (0.05 * random.NextGaussian()) : shown, Age: TimeSpan.FromSeconds(showsAge ? k % samples : 0));
     }
 
-    private static ScreenedReadings Screen(ReadingScreen screen, Reading reading, double input = 3, double readBack = double.NaN) => screen.Screen(
-        new RigReading([reading], [Reading.Missing], [new Reading(readBack)]), new AppliedInputs(Series.Constant([input]), Certainty.Sure, "pid", true));
+    private static ScreenedReadings Screen(ReadingScreen screen, Reading reading, double input = 3, double readBack = double.NaN)
+    {
+        var raw = new RigReading([reading], [Reading.Missing], [new Reading(readBack)]);
+        var screened = new ScreenedReadings(Design.Process);
+        screen.Screen(default, raw, new AppliedInputs(Series.Constant([input]), Certainty.Sure, "pid", true), missed: 0, screened);
+        return screened;
+    }
 
     private static string Marks(IEnumerable<Quality> qualities) => string.Concat(qualities.Select(quality => quality.ToString()[0]));
 
@@ -94,7 +99,7 @@ public class ScreenTests
     public void A_stuck_actuator_is_reported_and_its_still_reading_is_believed()
     {
         var records = Heater.Run("{at: 5s, for: 75s, type: actuator-stuck}", "{at: 0s, mode: manual}, {at: 10s, inputs: {heater: 5}}");
-        Assert.Equal(Enumerable.Range(20, 61), records.Where(record => record.Situation!.Readings.NotFollowing == 1).Select(record => (int)record.Sample));
+        Assert.Equal(Enumerable.Range(20, 61), records.Where(record => record.Readings!.NotFollowing == 1).Select(record => (int)record.Sample));
         Assert.All(records, record => Assert.True(record.Output(0).IsGood));
     }
 
@@ -163,6 +168,6 @@ public class ScreenTests
     public void Each_test_can_be_tuned_or_switched_off(string fault, string keys, int first)
     {
         var records = Heater.Run($"{{at: 50s, type: {fault}}}", more: $"{Noisy}\n    supervisor: {{{keys}}}", seconds: 75);
-        Assert.Equal(first, records.FindIndex(record => !record.Output(0).IsGood || record.Situation!.Readings.NotFollowing != 0));
+        Assert.Equal(first, records.FindIndex(record => !record.Output(0).IsGood || record.Readings!.NotFollowing != 0));
     }
 }

@@ -2,6 +2,7 @@ using Akka.Actor;
 using ControlMesh.Actors.Cluster.Wire;
 using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Loops;
+using ControlMesh.Actors.Recording;
 using ControlMesh.Actors.Solving;
 using ControlMesh.Actors.Telemetry;
 using ControlMesh.Actors.Time;
@@ -32,10 +33,10 @@ internal sealed class ComputeHost : INodeRole, IDisposable
     private volatile bool _isDraining;
     private volatile int _rungCount;
 
-    public ComputeHost(MeshClock clock, DesignReader read, IAnswerSink? sink = null)
+    public ComputeHost(MeshClock clock, DesignReader read, EventBus events, IAnswerSink? sink = null)
     {
         _sink = sink;
-        _lane = new RealTimeLane(clock, _solvers);
+        _lane = new RealTimeLane(clock, _solvers, events);
         LaneDispatcher.Register(_actors.System, _lane);
         _buildThreads = new BuildThreads(_lane);
         _shelf = new DesignCache(read, _buildThreads, _lane);

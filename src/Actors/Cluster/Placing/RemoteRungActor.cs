@@ -95,7 +95,7 @@ internal sealed class RemoteRungActor(ClusterPlacement placement, LoopDefinition
         }
 
         if (answer.Outcome == Outcome.Valid
-            && Supervisor.FlawIn(answer.Inputs, loop.Design.Process.Inputs, _ask!.Request.PastInputs) is null)
+            && ProposalCheck.FlawIn(answer.Inputs, loop.Design.Process.Inputs, _ask!.Request) is null)
         {
             Reply(answer);
         }

@@ -58,7 +58,7 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
             [
                 .. process.Inputs.Select((input, i) => new InputView(
                     input.Name, input.Unit, input.Scale, input.HardLimits.Ends(), input.MaxMove.OrNull(), input.Safe,
-                    record?.Input(i).OrNull(), record?.ManualInputs?[i].OrNull())),
+                    record?.Input(i).OrNull(), record?.Orders.ManualInputs?[i].OrNull())),
             ],
             Disturbances =
             [
@@ -106,7 +106,7 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
             return "The loop awaits its first sample.";
         }
 
-        var (design, decision) = (record.Loop.Design, record.Actuation!.Decision);
+        var (design, decision) = (record.Loop.Design, record.Actuation.Decision);
         return decision.ControlSource == design.Rungs[0].Name ? decision.Mode == Mode.Auto ? null : "The node only observes, and writes nothing."
             : (design.RungNamed(decision.ControlSource) < 0 ? decision.Reason : record.Rungs?[0].Reason)?.Detail ?? $"{decision.ControlSource} serves.";
     }
@@ -133,7 +133,7 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
             Why = why,
             Unacknowledged = alarms.Of(name).Count(alarm => !alarm.Acknowledged),
             PeriodMs = design.Period.Ms(),
-            SlackMs = record is null ? null : (record.Window.Deadline - (record.DecisionArrived ? record.Decided : record.Written)).Ms(),
+            SlackMs = record is null ? null : (record.Window.Deadline - (record.Actuator.DecisionArrived ? record.Supervisor.DecidedAt : record.Actuator.ActedAt)).Ms(),
         };
     }
 

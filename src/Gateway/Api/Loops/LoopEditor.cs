@@ -150,8 +150,6 @@ internal sealed class LoopEditor(LiveMesh mesh, MeshDocument started) : IDisposa
 
     private async Task<Changes> ApplyAsync(List<LoopDefinition> put, List<string> gone, int unchanged, List<string> warnings)
     {
-        // A controller that cannot be built fails here, while nothing has changed.
-        WarmUp.Run(put);
         var changes = new Changes([], [], [], gone, unchanged, warnings);
         foreach (var loop in put)
         {
@@ -159,9 +157,7 @@ internal sealed class LoopEditor(LiveMesh mesh, MeshDocument started) : IDisposa
             (present is null ? changes.Added : present.CanHandOverTo(loop.Design) ? changes.Retuned : changes.Restarted).Add(loop.Name);
         }
 
-        // Loops stop before others start, so that a point which changes hands has one writer at every moment.
-        await mesh.RemoveAsync(gone).ConfigureAwait(false);
-        await mesh.PutAsync(put).ConfigureAwait(false);
+        await mesh.ChangeAsync(put, gone).ConfigureAwait(false);
         return changes;
     }
 }

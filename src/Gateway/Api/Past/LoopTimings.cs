@@ -57,7 +57,7 @@ internal sealed class LoopTimings(LiveMesh mesh, MeshDocument document) : ISampl
             }
 
             Latency.Add(record.Latency);
-            Jitter.Add(record.Started - record.Window.Due);
+            Jitter.Add(record.Actuator.OpenedAt - record.Window.Due);
             Late += record.IsLate ? 1 : 0;
             Skipped += record.SkippedBefore;
             Misses += Incident.IsMissed(record) ? 1 : 0;

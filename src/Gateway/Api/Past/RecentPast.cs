@@ -46,10 +46,10 @@ internal sealed class RecentPast : IHistory, ISampleSink
     {
         var ring = _rings[record.Loop];
         ring.Add(record);
-        if (record.Before!.ControlSource != record.ControlSource || (Incident.IsMissed(record) && !(record.Window.Due - ring.LastIncident < MissInterval)))
+        if (record.Before.ControlSource != record.ControlSource || (Incident.IsMissed(record) && !(record.Window.Due - ring.LastIncident < MissInterval)))
         {
             ring.LastIncident = record.Window.Due;
-            _incidents.Add(record);
+            _incidents.Add(record.Keep());
         }
     }
 
@@ -100,7 +100,7 @@ internal sealed class RecentPast : IHistory, ISampleSink
     {
         var (code, text) = Incident.ReasonFor(record)!;
         return new Incident(id, Epoch + record.Window.Due, record.Loop.Name, record.Sample, Incident.IsMissed(record),
-            record.Switch is not null, code, text);
+            record.Switch is not null, code.Word(), text);
     });
 
     public SampleTiming? Timing(string loop, DateTimeOffset date)

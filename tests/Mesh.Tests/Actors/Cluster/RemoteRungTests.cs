@@ -11,6 +11,7 @@ using ControlMesh.Actors.Time;
 using ControlMesh.MeshFile;
 using ControlMesh.Supervision;
 using ControlMesh.Supervision.Rungs;
+using ControlMesh.Supervision.State;
 using Condensed = ControlMesh.Controllers.Mpc.Planning.Condensed;
 
 namespace ControlMesh.Mesh.Tests.Actors.Cluster;
@@ -45,7 +46,7 @@ public sealed class RemoteRungTests
         var records = Run(WithStandby, sample => (1, sample < 5 ? Move(3) : Crashed), _ => null);
 
         Assert.Equal("mpc×5 pid×5", records.ControlSources());
-        Assert.Equal("crash", records[5].Switch!.Reason.Code);
+        Assert.Equal("crash", records[5].Switch!.Reason.Code.Word());
     }
 
     [Fact]
@@ -54,7 +55,7 @@ public sealed class RemoteRungTests
         var records = Run("place: cluster", sample => sample < 5 ? (1, Move(3)) : (110, Move(1)));
 
         Assert.Equal("mpc×5 pid×5", records.ControlSources());
-        Assert.Equal("deadline", records[5].Switch!.Reason.Code);
+        Assert.Equal("deadline", records[5].Switch!.Reason.Code.Word());
     }
 
     [Fact]

@@ -120,6 +120,8 @@ public sealed class ExpectationTests : IDisposable
         var verdicts = RunResults.Simulate(MeshReader.Load(Path.Combine(Repository.Root, "examples", name)), also: records).Verdicts;
         Assert.NotEmpty(verdicts);
         Assert.All(verdicts, verdict => Assert.True(verdict.Status == VerdictStatus.Passed, verdict.Finding));
-        Assert.All(records, record => Assert.Equal(record.Raw!.Outputs, record.Situation!.Readings.Outputs));
+        Assert.All(records, record => Assert.Equal(
+            record.Raw!.Outputs.Select(reading => (reading.Value, reading.Quality)),
+            record.Readings!.Outputs.ToArray().Select(reading => (reading.Value, reading.Quality))));
     }
 }

@@ -1,5 +1,6 @@
 using ControlMesh.Gateway;
 using ControlMesh.Mesh.Tests.Supervision;
+using ControlMesh.Supervision;
 
 namespace ControlMesh.Mesh.Tests.Actors.Hosting;
 
@@ -17,7 +18,7 @@ public class OwnControllerTests
             ScriptedDesign.Options(request => request.Sample == 10 ? wrong : 3));
 
         Assert.Equal("scripted×10 pid×1 scripted×89", run.ControlSources());
-        Assert.Equal("invalid", run[10].Switch!.Reason.Code);
+        Assert.Equal("invalid", run[10].Switch!.Reason.Code.Word());
         Assert.Equal(3, run[10].Input(0), 1e-9);
     }
 

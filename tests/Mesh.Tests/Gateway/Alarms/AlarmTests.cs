@@ -148,7 +148,7 @@ public sealed class AlarmTests
         var (watch, loop) = (new LoopWatch(), records.Peek().Loop);
         for (var now = TimeSpan.Zero; records.Count > 0; now += TimeSpan.FromMilliseconds(250))
         {
-            while (records.TryPeek(out var record) && record.Written <= now)
+            while (records.TryPeek(out var record) && record.Actuator.ActedAt <= now)
             {
                 watch.Observe(records.Dequeue());
             }

@@ -48,10 +48,18 @@ public sealed class MetricsTests : IDisposable
         };
         var loops = Enumerable.Range(0, 2000).Select(i => new LoopDefinition($"loop-{i}", areCopies ? first.Loop.Design : Own(i)));
 
-        var values = Collect([.. loops.Select(loop => new SampleRecord(loop, 1, first.Window)
+        SampleRecord CopyFor(LoopDefinition loop)
         {
-            State = first.State, Rungs = first.Rungs, Actuation = first.Actuation, Before = first.Before,
-        })]);
+            var record = new SampleRecord(loop, 1);
+            record.Assign(first.Window);
+            record.Actuator.Open(first.Before, first.Orders, default);
+            record.Actuator.Act(first.Before, first.Actuation, decisionArrived: false, default);
+            first.Rungs!.CopyTo(record.Supervisor.Reports, 0);
+            record.Supervisor.End();
+            return record;
+        }
+
+        var values = Collect([.. loops.Select(CopyFor)]);
 
         Assert.Equal(labels, values.Keys.Count(key => key.StartsWith("misses ", StringComparison.Ordinal)));
         Assert.Equal(2000, values.Where(pair => pair.Key.StartsWith("samples ", StringComparison.Ordinal)).Sum(pair => pair.Value));

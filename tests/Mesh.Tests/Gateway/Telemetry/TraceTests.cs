@@ -83,5 +83,5 @@ public class TraceTests
 /// <summary>A mesh that was never started.</summary>
 internal static class IdleMesh
 {
-    public static LiveMesh Instance { get; } = new(new MeshClock());
+    public static LiveMesh Instance { get; } = new(new MeshClock(), new EventBus());
 }

@@ -32,7 +32,7 @@ public sealed class FaultReplayTests
             Faults = [.. dice.Schedule(type, round == 0 ? [] : types, Horizon).Select(fault => fault.Read(loop.Design))],
         })).ToList();
         var records = new RecordList();
-        new Simulator().Run(loops, loop.Design.TimeOf(Horizon + 20), records);
+        Simulator.Run(loops, loop.Design.TimeOf(Horizon + 20), records);
         using var folder = new ScratchFolder();
         await Recording.OfAsync(Recording.In(folder), records, perCommit: 2 * loops.Count);
 
@@ -41,8 +41,8 @@ public sealed class FaultReplayTests
         Assert.Empty(verdicts.Where(verdict => verdict.Differing + verdict.ProposalsDiffering > 0).Select(verdict => verdict.Name).ToList());
         Assert.Equal(records.Count, verdicts.Sum(verdict => verdict.Compared));
         Assert.Contains(records, record => record.SkippedBefore > 0);
-        Assert.Contains(records, record => record is { Raw: not null, Situation: null });
-        Assert.Contains(records, record => record is { Situation: not null, WasSupervised: false });
-        Assert.Contains(records, record => record is { Decision: not null, DecisionArrived: false });
+        Assert.Contains(records, record => record is { Raw: not null, Readings: null });
+        Assert.Contains(records, record => record is { Readings: not null, WasSupervised: false });
+        Assert.Contains(records, record => record is { Supervisor.Decision: not null, Actuator.DecisionArrived: false });
     }
 }

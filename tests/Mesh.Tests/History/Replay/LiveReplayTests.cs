@@ -58,7 +58,7 @@ public sealed class LiveReplayTests : IDisposable
                 await SamplesAsync(8);
             }
 
-            await node.Mesh.PutAsync(MeshReader.Parse(Tanks.Replace("move: 0.1", "move: 0.5", StringComparison.Ordinal)).Loops[0]);
+            await node.Mesh.ChangeAsync([MeshReader.Parse(Tanks.Replace("move: 0.1", "move: 0.5", StringComparison.Ordinal)).Loops[0]], []);
             await SamplesAsync(30);
         }
 
@@ -83,7 +83,7 @@ public sealed class LiveReplayTests : IDisposable
         }
 
         Assert.Equal(observeOnly, _records.All(record => record.Outcome is null));
-        Assert.Contains(_records, record => record.Actuation!.Decision.Inputs is not null);
+        Assert.Contains(_records, record => record.Actuation.Decision.Inputs is not null);
         Assert.Contains(_records, record => record.Raw?.Permit == false);
         Assert.Equal(-1, File.ReadAllBytes(_folder.PathOf("history.db")).AsSpan().IndexOf("secret-host"u8));
         await AssertReplaysAsync();

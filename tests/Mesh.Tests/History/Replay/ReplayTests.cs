@@ -2,6 +2,7 @@ using System.Globalization;
 using ControlMesh.History.Format;
 using ControlMesh.Plants.Settings;
 using ControlMesh.Supervision.Rungs;
+using ControlMesh.Supervision.Writing;
 
 namespace ControlMesh.Mesh.Tests.History.Replay;
 
@@ -52,7 +53,7 @@ public sealed class ReplayTests : IDisposable
     {
         var records = Meshes.Simulate(Recording.Tanks);
         await Recording.OfAsync(Recording.In(_folder), records);
-        var value = what == "write" ? records[120].Actuation!.Write![1] : records[120].Raw!.Outputs[1].Value;
+        var value = what == "write" ? records[120].Actuation.Write![1] : records[120].Raw!.Outputs[1].Value;
         Alter(value, what == "write" ? Math.BitIncrement(value) : value + 1e-9);
 
         var first = (await ReplayAsync(1)).Json["first_difference"]!;
@@ -84,9 +85,10 @@ public sealed class ReplayTests : IDisposable
     {
         var records = Meshes.Simulate(Recording.Tanks);
         var last = records[^1];
-        double[] inputs = [.. last.Actuation!.Write!.Select(input => input + error)];
+        double[] inputs = [.. last.Actuation.Write!.Select(input => input + error)];
         last.Rungs![0] = last.Rungs[0] with { Answer = last.Rungs[0].Answer with { Node = node, Inputs = inputs } };
-        last.Actuation = new(last.Actuation.Decision with { Inputs = inputs }, inputs);
+        var actuation = new Actuation(last.Actuation.Decision with { Inputs = inputs }, inputs);
+        last.Actuator.Act(last.Before, actuation, decisionArrived: true, last.Actuator.ActedAt);
         await Recording.OfAsync(Recording.In(_folder), records, perCommit: 100);
 
         var replay = await ReplayAsync(status);

@@ -63,7 +63,7 @@ internal sealed class PlantedBug(string bug) : Fault
     private Decision OnFallback(Decision decision) => bug switch
     {
         "applies a late answer" when _lastProposal is not null => decision with { ControlSource = "mpc", Inputs = _lastProposal },
-        "holds without the best rung" => Decision.Hold(new Reason("deadline", "mpc is out of reach.")),
+        "holds without the best rung" => Decision.Hold(new Reason(ReasonCode.Deadline, "mpc is out of reach.")),
         "forgets the reason" => decision with { Reason = null },
         _ => decision,
     };

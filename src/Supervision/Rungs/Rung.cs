@@ -1,0 +1,143 @@
+using ControlMesh.Controllers;
+using ControlMesh.Controllers.Monitoring;
+using ControlMesh.Plants;
+using ControlMesh.Supervision.Design;
+using ControlMesh.Supervision.Estimating;
+using ControlMesh.Supervision.State;
+
+namespace ControlMesh.Supervision.Rungs;
+
+/// <summary>All that the supervisor knows of one rung: this sample's request and answer, and whether it is fit to serve.</summary>
+internal sealed class Rung
+{
+    private readonly IReadOnlyList<Signal> _inputs;
+    private readonly RequestBuilder _requests;
+    private readonly MismatchMonitor? _monitor;
+
+    /// <summary>The last rung is the fallback. It never stands aside and is never demoted.</summary>
+    private readonly bool _isLast;
+
+    /// <param name="definition">The rung.</param>
+    /// <param name="design">Its loop.</param>
+    /// <param name="memory">What it goes on from, or null to start afresh.</param>
+    public Rung(RungDefinition definition, LoopDesign design, RungMemory? memory)
+    {
+        Definition = definition;
+        _inputs = design.Process.Inputs;
+        _isLast = definition.Name == design.Rungs[^1].Name;
+        _requests = new RequestBuilder(definition, memory?.LastRequest);
+        _monitor = definition.Mismatch is null ? null : MismatchMonitor.For(definition.Design);
+        if (_monitor is not null && memory?.Monitor is { } saved)
+        {
+            StateCopier.TryRestore(saved, _monitor.CopyState);
+        }
+
+        var standing = _isLast ? null : memory;
+        Demotions = new DemotionTracker(design.Supervisor, standing?.Standing ?? new Standing());
+        Aside = standing?.Aside;
+        Mismatch = standing?.Mismatch;
+        LastObstacle = memory?.LastObstacle ?? Obstacle.None;
+    }
+
+    public RungDefinition Definition { get; }
+
+    public string Name => Definition.Name;
+
+    public DemotionTracker Demotions { get; }
+
+    /// <summary>Why it stands aside, or null when it does not.</summary>
+    public Reason? Aside { get; private set; }
+
+    /// <summary>Why its model does not fit, or null when it does.</summary>
+    public Reason? Mismatch { get; private set; }
+
+    /// <summary>A model is judged only where it claims to apply.</summary>
+    public bool IsMismatched => Mismatch is not null && Aside is null;
+
+    /// <summary>What kept it from serving on the last sample, which explains its return.</summary>
+    public Obstacle LastObstacle { get; set; }
+
+    /// <summary>This sample's request, or null when its estimator or its memory broke down.</summary>
+    public ControlRequest? Request { get; private set; }
+
+    /// <summary>This sample's answer as judged, or null while it may still come.</summary>
+    public RungAnswer? Answer { get; private set; }
+
+    /// <summary>Whether its answer on the sample before this one was anything but valid and in time.</summary>
+    public bool FailedLast { get; private set; }
+
+    /// <summary>Starts a sample: writes the request, and judges whether the rung's model applies.</summary>
+    public void Begin(Situation situation, Belief belief, Series setpoints, Series disturbances)
+    {
+        Reset();
+        try
+        {
+            var request = _requests.Build(situation, belief, setpoints, disturbances);
+            Aside = _isLast ? null : Applicability.WhyAside(Definition, request, Aside);
+            Request = _requests.Remember(request) ? request : null;
+            JudgeModel(request);
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            // A user's own controller may throw anything here, and must take only its own rung down.
+            _requests.Forget();
+            Request = null;
+        }
+
+        DemoteIfMismatched();
+    }
+
+    /// <summary>Starts a sample on which the rung cannot be asked.</summary>
+    public void BeginWithoutEstimate()
+    {
+        Reset();
+        DemoteIfMismatched();
+    }
+
+    public void Accept(RungAnswer answer) =>
+        Answer = answer.Outcome == Outcome.Valid && Request is { } request
+            && ProposalCheck.FlawIn(answer.Inputs, _inputs, request) is { } flaw
+            ? answer with { Outcome = Outcome.Invalid, Detail = flaw }
+            : answer;
+
+    public RungMemory Capture() => CaptureStanding() with
+    {
+        LastRequest = _requests.Last,
+        Monitor = _monitor is null ? null : StateCopier.Save(_monitor.CopyState),
+    };
+
+    public RungMemory CaptureStanding() =>
+        new() { Standing = Demotions.Standing, Aside = Aside, Mismatch = Mismatch, LastObstacle = LastObstacle };
+
+    private void Reset()
+    {
+        FailedLast = Answer is { Outcome: not Outcome.Valid };
+        Request = null;
+        Answer = null;
+    }
+
+    private void JudgeModel(ControlRequest request)
+    {
+        var fits = !(_monitor?.Update(request) > Definition.Mismatch);
+        Mismatch = fits
+            ? null
+            : Mismatch ?? new Reason(ReasonCode.ModelMismatch, $"The model of {Name} keeps mispredicting the readings.");
+    }
+
+    private void DemoteIfMismatched()
+    {
+        if (IsMismatched)
+        {
+            Demotions.Demote(Mismatch!);
+        }
+    }
+}
+
+/// <summary>What keeps a rung from being in charge.</summary>
+internal enum Obstacle
+{
+    None,
+    Pin,
+    Aside,
+    Demotion,
+}

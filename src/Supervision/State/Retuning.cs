@@ -1,0 +1,62 @@
+using ControlMesh.Plants;
+using ControlMesh.Supervision.Design;
+using ControlMesh.Supervision.Screens;
+
+namespace ControlMesh.Supervision.State;
+
+/// <summary>
+/// Fits a loop's state to an edited design for the same rig, period and signals. All safety state stays: orders, trips,
+/// manual values, applied inputs and every verdict on a sensor. What was learnt through a model, an estimator or a
+/// tuning stays unless that very thing has changed.
+/// </summary>
+internal static class Retuning
+{
+    public static LoopState CarryOver(LoopState state, LoopDesign from, LoopDesign to) => new()
+    {
+        Actuator = state.Actuator is { } actuator ? CarryOver(actuator, from, to) : null,
+        Estimation = state.Estimation is { } estimation ? CarryOver(estimation, state.Actuator, from, to) : null,
+        Supervisor = state.Supervisor with
+        {
+            Rungs = to.Rungs.ToDictionary(rung => rung.Name, rung => MemoryOf(rung, state.Supervisor, from, to)),
+        },
+    };
+
+    /// <summary>The last write was not a retuned rung's own, so its first move is a takeover.</summary>
+    private static ActuatorState CarryOver(ActuatorState state, LoopDesign from, LoopDesign to)
+    {
+        var servedLast = to.Rungs.FirstOrDefault(rung => rung.Name == state.Applied.ControlSource);
+        var isUnchanged = servedLast is not null && from.HasUnchanged(servedLast, to);
+        return isUnchanged ? state : state with { Applied = state.Applied with { WasWritten = false } };
+    }
+
+    private static RungMemory MemoryOf(RungDefinition rung, SupervisorState state, LoopDesign from, LoopDesign to) =>
+        from.HasUnchanged(rung, to) ? state.Rungs.GetValueOrDefault(rung.Name) ?? new() : RungMemory.Unproven(rung.Name);
+
+    private static EstimationState CarryOver(EstimationState state, ActuatorState? actuator, LoopDesign from, LoopDesign to)
+    {
+        var screen = state.Screen;
+        if (from.ModelSource != to.ModelSource)
+        {
+            var inputs = actuator?.Applied.History ?? Series.Constant(to.Process.Point.Inputs.AsSpan());
+            screen = ReadingScreen.UnderAnotherModel(screen, to.Process, inputs);
+        }
+
+        return state with
+        {
+            Screen = screen,
+            Estimators = [.. to.Estimators.Select((_, index) => MemoryOf(index, state, from, to))],
+        };
+    }
+
+    private static EstimatorMemory? MemoryOf(int estimator, EstimationState state, LoopDesign from, LoopDesign to)
+    {
+        var same = from.EstimatorLike(estimator, to);
+        if (same < 0 || state.Estimators[same] is not { } memory)
+        {
+            return null;
+        }
+
+        // Ranges and scales weigh the noise, so a covariance is out of date once they have changed. The estimate is not.
+        return from.ProcessSource == to.ProcessSource ? memory : memory with { Saved = [] };
+    }
+}
