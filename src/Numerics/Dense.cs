@@ -10,31 +10,30 @@ namespace ControlMesh.Numerics;
 /// </summary>
 internal static class Dense
 {
-    /// <summary>Below this length, adding up the four lanes costs as much as the lanes save.</summary>
-    private const int ShortestInLanes = 8;
-
-    /// <summary>x'y. A short vector is summed in order, and a longer one in four lanes.</summary>
+    /// <summary>x'y, summed in four lanes. It is the quicker one for the long rows of a plan.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
-        y = y[..x.Length];
-        var sum = 0.0;
-        var summed = 0;
-        if (x.Length >= ShortestInLanes)
+        var wideX = MemoryMarshal.Cast<double, Vector256<double>>(x);
+        var wideY = MemoryMarshal.Cast<double, Vector256<double>>(y[..x.Length]);
+        var lanes = Vector256<double>.Zero;
+        for (var i = 0; i < wideX.Length; i++)
         {
-            var wideX = MemoryMarshal.Cast<double, Vector256<double>>(x);
-            var wideY = MemoryMarshal.Cast<double, Vector256<double>>(y);
-            var lanes = Vector256<double>.Zero;
-            for (var i = 0; i < wideX.Length; i++)
-            {
-                lanes += wideX[i] * wideY[i];
-            }
-
-            sum = Vector256.Sum(lanes);
-            summed = wideX.Length * Vector256<double>.Count;
+            lanes += wideX[i] * wideY[i];
         }
 
-        for (var i = summed; i < x.Length; i++)
+        var summed = wideX.Length * Vector256<double>.Count;
+        return DotInOrder(x[summed..], y[summed..], Vector256.Sum(lanes));
+    }
+
+    /// <summary>
+    /// sum + x'y, term by term. Estimators and LQ laws, whose vectors are short, use this one. The two round differently,
+    /// so a caller that changed from one to the other would no longer replay its stored histories bit for bit.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double DotInOrder(ReadOnlySpan<double> x, ReadOnlySpan<double> y, double sum = 0)
+    {
+        for (var i = 0; i < x.Length; i++)
         {
             sum += x[i] * y[i];
         }
@@ -64,7 +63,7 @@ internal static class Dense
     {
         for (var i = 0; i < product.Length; i++)
         {
-            product[i] = Dot(matrix.Slice(i * x.Length, x.Length), x);
+            product[i] = DotInOrder(matrix.Slice(i * x.Length, x.Length), x);
         }
     }
 

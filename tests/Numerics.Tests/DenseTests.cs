@@ -14,11 +14,11 @@ public class DenseTests
     }
 
     [Fact]
-    public void A_short_vector_is_summed_in_order()
+    public void A_sum_in_order_rounds_term_by_term()
     {
         // In order, the first 1 is lost in rounding and the last four count. Summed in pairs, two are lost.
         double[] terms = [1e17, 1, -1e17, 1, 1, 1, 1];
 
-        Assert.Equal(4, Dense.Dot(terms, [1, 1, 1, 1, 1, 1, 1]));
+        Assert.Equal(4, Dense.DotInOrder(terms, [1, 1, 1, 1, 1, 1, 1]));
     }
 }

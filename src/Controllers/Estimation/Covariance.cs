@@ -25,7 +25,7 @@ internal sealed class Covariance(int size)
         {
             for (var j = 0; j < size; j++)
             {
-                _product[i * size + j] = Dot(a.Slice(i * size, size), P.AsSpan(j * size, size));
+                _product[i * size + j] = DotInOrder(a.Slice(i * size, size), P.AsSpan(j * size, size));
             }
         }
 
@@ -33,7 +33,7 @@ internal sealed class Covariance(int size)
         {
             for (var j = 0; j <= i; j++)
             {
-                P[i * size + j] = P[j * size + i] = Dot(_product.AsSpan(i * size, size), a.Slice(j * size, size));
+                P[i * size + j] = P[j * size + i] = DotInOrder(_product.AsSpan(i * size, size), a.Slice(j * size, size));
             }
 
             P[i * size + i] += w[i];
@@ -49,10 +49,10 @@ internal sealed class Covariance(int size)
     {
         for (var i = 0; i < size; i++)
         {
-            gain[i] = Dot(P.AsSpan(i * size, size), c);
+            gain[i] = DotInOrder(P.AsSpan(i * size, size), c);
         }
 
-        var s = Dot(gain, c) + v;
+        var s = DotInOrder(gain, c) + v;
         for (var i = 0; i < size; i++)
         {
             gain[i] = s > least ? gain[i] / s : 0;

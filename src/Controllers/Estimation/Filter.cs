@@ -83,7 +83,7 @@ internal abstract class Filter(FilterModel model, SampledModel predictor) : IEst
     protected abstract bool Advance(in Observation observation);
 
     /// <summary>The share of what separates a reading from its estimate that the output's offset takes up in one sample.</summary>
-    protected virtual double OffsetRate(int output) => Math.Clamp(Dot(Row(C, output), Row(Gains, output)) / 4, 0.002, 0.25);
+    protected virtual double OffsetRate(int output) => Math.Clamp(DotInOrder(Row(C, output), Row(Gains, output)) / 4, 0.002, 0.25);
 
     /// <summary>Z ← f(Z), with ∂f/∂Z written to <paramref name="jacobian"/> unless that is empty.</summary>
     protected void Predict(in Observation observation, Span<double> jacobian = default) => _predictor.Step(observation, Z, jacobian);
@@ -111,7 +111,7 @@ internal abstract class Filter(FilterModel model, SampledModel predictor) : IEst
         {
             if (double.IsFinite(readings[i]))
             {
-                var innovation = readings[i] - Y[i] - Dot(Row(C, i), _change);
+                var innovation = readings[i] - Y[i] - DotInOrder(Row(C, i), _change);
                 for (var j = 0; j < _change.Length; j++)
                 {
                     _change[j] += Gains[i * _change.Length + j] * innovation;

@@ -128,7 +128,7 @@ internal sealed class MovingHorizonEstimator : KalmanFilter
                 Array.Clear(_row);
                 Row(stage.A, j).CopyTo(_row);
                 _row[n + j] = -1;
-                AddResidual(k - 1, _row, Dot(Row(stage.A, j), _stages[k - 1].Correction), Model.W[j]);
+                AddResidual(k - 1, _row, DotInOrder(Row(stage.A, j), _stages[k - 1].Correction), Model.W[j]);
             }
         }
     }

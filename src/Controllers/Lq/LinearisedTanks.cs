@@ -123,7 +123,7 @@ internal sealed class LinearisedTanks : LimitedLaw
         }
 
         // z⁺ = z + w + v/L₁ − y. It rests at zero, which is where a takeover starts it.
-        var z = inCharge ? e[2] - e[0] + (state.Move[0] + Dense.Dot(Loop.Gain, e)) / Loop.Gain[0] : 0;
+        var z = inCharge ? e[2] - e[0] + (state.Move[0] + Dense.DotInOrder(Loop.Gain, e)) / Loop.Gain[0] : 0;
         var setpoint = _reachable.Clamp(request.Setpoints[_preview, Level2]);
         var step = inCharge && setpoint == state.Target[0] ? LawStep.Continue : LawStep.Restart;
         var (h2, headRoot) = Levels(request.Estimate);

@@ -73,7 +73,7 @@ public sealed class LqIntegralDesign : ControllerDesign
         for (var i = 0; i < _tracked.Length; i++)
         {
             var row = _c.AsSpan(_tracked[i] * size, n);
-            now[size + i] = request.Estimate.Outputs.Span[_tracked[i]] + Dot(row, xi) + Dot(row, Process.Point.State.AsSpan());
+            now[size + i] = request.Estimate.Outputs.Span[_tracked[i]] + DotInOrder(row, xi) + DotInOrder(row, Process.Point.State.AsSpan());
         }
 
         var before = RememberedMove.IsValid(previous) ? previous[(1 + m)..] : now;
@@ -85,7 +85,7 @@ public sealed class LqIntegralDesign : ControllerDesign
 
         for (var j = 0; j < m; j++)
         {
-            memory[1 + j] = request.PastInputs[0, j] + Dot(_gain.AsSpan(j * xi.Length, xi.Length), xi);
+            memory[1 + j] = request.PastInputs[0, j] + DotInOrder(_gain.AsSpan(j * xi.Length, xi.Length), xi);
         }
 
         RememberedMove.Seal(memory);
@@ -100,7 +100,7 @@ public sealed class LqIntegralDesign : ControllerDesign
         return _tracked.All(output =>
         {
             steady.Find([.. track.Select((_, i) => i == output ? 1.0 : 0)], new double[_model.States], target);
-            return Math.Abs(Dot(_c.AsSpan(output * _model.Size, _model.Size), target) - 1) < Missed;
+            return Math.Abs(DotInOrder(_c.AsSpan(output * _model.Size, _model.Size), target) - 1) < Missed;
         });
     }
 }

@@ -124,7 +124,7 @@ internal sealed class LqModel
         Subtract(request.Estimate.State.Span, point.State.AsSpan(), x);
         for (var row = 0; row < n; row++)
         {
-            s[row] = Dot(_fromState.AsSpan(row * n, n), x) + Dot(_fromPush.AsSpan(row * n, n), push);
+            s[row] = DotInOrder(_fromState.AsSpan(row * n, n), x) + DotInOrder(_fromPush.AsSpan(row * n, n), push);
             for (var age = 0; age < _history; age++)
             {
                 for (var j = 0; j < m; j++)

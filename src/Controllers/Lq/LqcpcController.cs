@@ -170,7 +170,7 @@ internal sealed class LqcpcController : IController
             (low, high) = i < count && !isInput ? (double.NegativeInfinity, double.PositiveInfinity)
                 : relaxed ? (Math.Min(low, -PlanSearch.Rounding), Math.Max(high, PlanSearch.Rounding))
                 : (low, high);
-            var present = Dot(_rows.AsSpan(i * variables, variables), _perturbations);
+            var present = DotInOrder(_rows.AsSpan(i * variables, variables), _perturbations);
             (_lower[i], _upper[i]) = (present + low, present + high);
         }
 

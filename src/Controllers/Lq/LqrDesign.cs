@@ -66,7 +66,7 @@ public sealed class LqrDesign : ControllerDesign
         {
             var signal = Process.Inputs[j];
             var law = signal.HardLimits.Clamp(
-                Process.Point.Inputs[j] + (_feedforward ? target[size + j] : 0) - Dot(_gain.AsSpan(j * size, size), error));
+                Process.Point.Inputs[j] + (_feedforward ? target[size + j] : 0) - DotInOrder(_gain.AsSpan(j * size, size), error));
             var bias = !request.ServedLast ? request.PastInputs[0, j] - law : previous.IsEmpty ? 0 : previous[1 + m + j];
             memory[1 + m + j] = Fading * bias;
             memory[1 + j] = law + Fading * bias;

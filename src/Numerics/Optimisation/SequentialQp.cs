@@ -60,7 +60,7 @@ internal sealed class SequentialQp(Func<double[], double[]?> evaluate, double[] 
             if (trial is { Violation: > 0 } && Gain(trial) < GoodGain)
             {
                 // A curved constraint spoils a good step along it. Planning again with the error just seen bends the step back.
-                var shifted = trial.Values.Select((value, row) => value - Dense.Dot(slopes[row], Minus(trial.X, current.X))).ToArray();
+                var shifted = trial.Values.Select((value, row) => value - Dense.DotInOrder(slopes[row], Minus(trial.X, current.X))).ToArray();
                 var corrected = Plan(current.X, shifted, slopes, curvature, radius, penalty) is { } bent ? At(bent.X) : null;
                 trial = Gain(corrected) > Gain(trial) ? corrected : trial;
             }
@@ -132,7 +132,7 @@ internal sealed class SequentialQp(Func<double[], double[]?> evaluate, double[] 
         var d = solution[.._size];
         return new Step(
             [.. x.Select((value, j) => Math.Clamp(value + d[j], lower[j], upper[j]))],
-            values[0] + Dense.Dot(slopes[0], d) + Dense.Dot(d, Times(curvature, d)) / 2 + penalty * solution[^1],
+            values[0] + Dense.DotInOrder(slopes[0], d) + Dense.DotInOrder(d, Times(curvature, d)) / 2 + penalty * solution[^1],
             multipliers[..constraints]);
     }
 
@@ -141,10 +141,10 @@ internal sealed class SequentialQp(Func<double[], double[]?> evaluate, double[] 
     {
         const double LeastShare = 0.2;
         var bs = Times(curvature, s);
-        var (expected, seen) = (Dense.Dot(s, bs), Dense.Dot(s, y));
+        var (expected, seen) = (Dense.DotInOrder(s, bs), Dense.DotInOrder(s, y));
         var share = seen >= LeastShare * expected ? 1 : (1 - LeastShare) * expected / (expected - seen);
         y = [.. y.Zip(bs, (own, old) => double.Lerp(old, own, share))];
-        seen = Dense.Dot(s, y);
+        seen = Dense.DotInOrder(s, y);
         for (var i = 0; i < _size; i++)
         {
             for (var j = 0; j < _size; j++)

@@ -108,19 +108,19 @@ internal sealed class RestSolver
                 row[j] *= Math.Abs(_z[j]) > SmallestMagnitude ? Math.Abs(_z[j]) : 1;
             }
 
-            var before = Math.Sqrt(Dense.Dot(row, row));
+            var before = Math.Sqrt(Dense.DotInOrder(row, row));
 
             // The second pass removes what rounding left in the first.
             foreach (var direction in basis.Concat(basis))
             {
-                var overlap = Dense.Dot(row, direction);
+                var overlap = Dense.DotInOrder(row, direction);
                 for (var j = 0; j < row.Length; j++)
                 {
                     row[j] -= overlap * direction[j];
                 }
             }
 
-            var after = Math.Sqrt(Dense.Dot(row, row));
+            var after = Math.Sqrt(Dense.DotInOrder(row, row));
             if (after > Dependence * before)
             {
                 basis.Add(Array.ConvertAll(row, value => value / after));
