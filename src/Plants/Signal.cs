@@ -33,6 +33,15 @@ public sealed record Signal(string Name)
     /// <summary>The interval that an input must stay in: its limits, or else its range.</summary>
     public Interval HardLimits => Limits ?? Range;
 
+    /// <summary>A measured signal's smallest step, where the file or its point gives one.</summary>
+    internal double? Resolution { get; init; }
+
+    /// <summary>How often a measured signal is renewed, where that is not on every sample.</summary>
+    internal TimeSpan? ReadingInterval { get; init; }
+
+    /// <summary>Whether the loop must go safe when this signal is lost. If not, the rest of it stays under control.</summary>
+    internal bool IsCritical { get; init; } = true;
+
     /// <summary>The scale, where it does not follow from the range.</summary>
     internal double? StatedScale { get; init; }
 

@@ -27,6 +27,13 @@ internal static class SignalReader
     private static readonly Key<Interval> TripKey = Keys.Interval("trip", "A reading outside latches safe mode.");
     private static readonly Key<bool> MeasuredKey = Keys.Flag("measured", "Whether it has a sensor.");
     private static readonly Key<bool> ControlledKey = Keys.Flag("controlled", "Whether an output has a set point.");
+    private static readonly Key<double> ResolutionKey = Keys.Positive("resolution", "A sensor's smallest step.");
+
+    private static readonly Key<TimeSpan> IntervalKey =
+        Keys.PositiveDuration("interval", "How often a sensor's reading is renewed.");
+
+    private static readonly Key<bool> CriticalKey =
+        Keys.Flag("critical", "Whether the loop goes safe without it. If not, it goes on with an alarm.");
 
     /// <summary>The keys that only some kinds of signal have. All have range, scale and unit.</summary>
     private static readonly (Key Key, Kind Kinds, string Remedy)[] Restricted =
@@ -38,6 +45,9 @@ internal static class SignalReader
         (TripKey, Kind.Output | Kind.Disturbance, "A trip watches a reading. "
             + "Move it to an output or a measured disturbance."),
         (MeasuredKey, Kind.Output | Kind.Disturbance, "Only outputs and disturbances have sensors. Remove it."),
+        (ResolutionKey, Kind.Output | Kind.Disturbance, "Only outputs and disturbances have sensors. Remove it."),
+        (IntervalKey, Kind.Output | Kind.Disturbance, "Only outputs and disturbances have sensors. Remove it."),
+        (CriticalKey, Kind.Input | Kind.Output | Kind.Disturbance, "A state has no sensor or actuator. Remove it."),
         (ControlledKey, Kind.Output, "Only outputs have set points. Remove it."),
     ];
 
@@ -105,6 +115,9 @@ internal static class SignalReader
             Trip = entry.Get(TripKey) ?? signal.Trip,
             Measured = entry.Get(MeasuredKey) ?? signal.Measured,
             Controlled = entry.Get(ControlledKey) ?? signal.Controlled,
+            Resolution = entry.Get(ResolutionKey) ?? signal.Resolution,
+            ReadingInterval = entry.Get(IntervalKey) ?? signal.ReadingInterval,
+            IsCritical = entry.Get(CriticalKey) ?? signal.IsCritical,
         };
     }
 
@@ -139,6 +152,11 @@ internal static class SignalReader
             throw (entry[SafeKey] ?? entry).Error(
                 Invariant($"The safe value {safe} of '{signal.Name}' is outside its limits {signal.HardLimits}."),
                 "Give a value inside them, or 'hold'.");
+        }
+
+        if (!signal.Measured && (entry[ResolutionKey] ?? entry[IntervalKey]) is { } aboutSensor)
+        {
+            throw aboutSensor.Error($"'{signal.Name}' is not measured.", "Add 'measured: true', or remove this key.");
         }
 
         if (signal.Trip is not null && !signal.Measured)

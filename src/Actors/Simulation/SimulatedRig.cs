@@ -13,6 +13,8 @@ internal sealed class SimulatedRig : IRig
     private readonly SimulatedPlant _plant;
     private readonly PlantSimulator _simulator;
     private readonly Random _noise;
+    private readonly SimulatedSensor[] _outputSensors;
+    private readonly SimulatedSensor[] _disturbanceSensors;
     private readonly double[] _inputs;
     private double[] _disturbances;
     private LoopDesign _design;
@@ -26,6 +28,8 @@ internal sealed class SimulatedRig : IRig
         _plant = _design.Simulated ?? throw new ArgumentException("The loop's plant is not simulated.", nameof(loop));
         _simulator = new PlantSimulator(_plant.Process, _plant.Start);
         _noise = loop.RandomFor("noise");
+        _outputSensors = SensorsFor(_design.Process.Outputs);
+        _disturbanceSensors = SensorsFor(_design.Process.Disturbances);
         _inputs = [.. _plant.Start.Inputs];
         _disturbances = [.. _plant.Start.Disturbances];
         _sample = firstSample;
@@ -80,8 +84,8 @@ internal sealed class SimulatedRig : IRig
     {
         var process = _design.Process;
         return new(new RigReading(
-            Sense(TrueOutputs, process.Outputs, _plant.OutputNoise),
-            Sense(_disturbances, process.Disturbances, _plant.DisturbanceNoise),
+            Sense(_outputSensors, TrueOutputs, process.Outputs, _plant.OutputNoise),
+            Sense(_disturbanceSensors, _disturbances, process.Disturbances, _plant.DisturbanceNoise),
             Array.ConvertAll(_inputs, value => new Reading(value))));
     }
 
@@ -122,13 +126,14 @@ internal sealed class SimulatedRig : IRig
         }
     }
 
-    private Reading[] Sense(double[] values, IReadOnlyList<Signal> signals, double[] deviations)
+    private static SimulatedSensor[] SensorsFor(IReadOnlyList<Signal> signals) => [.. signals.Select(_ => new SimulatedSensor())];
+
+    private Reading[] Sense(SimulatedSensor[] sensors, double[] values, IReadOnlyList<Signal> signals, double[] deviations)
     {
         var readings = new Reading[values.Length];
         for (var i = 0; i < readings.Length; i++)
         {
-            readings[i] = signals[i].Measured ? new Reading(
-                values[i] + (deviations[i] == 0 ? 0 : deviations[i] * _noise.NextGaussian())) : Reading.Missing;
+            readings[i] = sensors[i].Read(signals[i], _design.TimeOf(_sample), values[i], deviations[i], _noise);
         }
 
         return readings;
