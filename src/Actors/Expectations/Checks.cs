@@ -11,7 +11,8 @@ namespace ControlMesh.Actors.Expectations;
 /// <param name="what">The value's name.</param>
 /// <param name="valueOf">The value, or null on a sample that does not show it.</param>
 /// <param name="bounds">The interval.</param>
-internal sealed class BoundCheck(SampleSpan span, string what, Func<SampleRecord, double?> valueOf, Interval bounds) : Check
+internal sealed class BoundCheck(SampleSpan span, string what, Func<SampleRecord, double?> valueOf, Interval bounds)
+    : Check
 {
     public override void Add(SampleRecord record)
     {
@@ -21,15 +22,19 @@ internal sealed class BoundCheck(SampleSpan span, string what, Func<SampleRecord
             if (!bounds.Contains(value))
             {
                 // Six digits may hide by how little it is outside.
-                var shown = Math.Abs(value - bounds.Clamp(value)) > 1e-5 * Math.Abs(value) ? Invariant($"{value:G6}") : Invariant($"{value}");
+                var needsAllDigits = !(Math.Abs(value - bounds.Clamp(value)) > 1e-5 * Math.Abs(value));
+                var shown = needsAllDigits ? Invariant($"{value}") : Invariant($"{value:G6}");
                 Fail(record, $"{what} was {shown}, outside {bounds}.");
             }
         }
     }
 }
 
-/// <summary>Σ|error|·period stays below a limit. A failure has the time at which it passed the limit, and the total.</summary>
-internal sealed class IaeCheck(SampleSpan span, string output, Func<SampleRecord, double?> errorOf, double limit) : Check
+/// <summary>
+/// Σ|error|·period stays below a limit. A failure has the time at which it passed the limit, and the total.
+/// </summary>
+internal sealed class IaeCheck(SampleSpan span, string output, Func<SampleRecord, double?> errorOf, double limit)
+    : Check
 {
     private double _iae;
 
@@ -41,14 +46,16 @@ internal sealed class IaeCheck(SampleSpan span, string output, Func<SampleRecord
             _iae += Math.Abs(error) * record.Loop.Design.Period.TotalSeconds;
             if (!(_iae <= limit))
             {
-                Failure = new Failure(Failure?.Time ?? record.Time, Invariant($"The IAE of {output} passed {limit}, and came to {_iae:G6}."));
+                var message = Invariant($"The IAE of {output} passed {limit}, and came to {_iae:G6}.");
+                Failure = new Failure(Failure?.Time ?? record.Time, message);
             }
         }
     }
 }
 
 /// <summary>The rung that serves, or the mode, is the one expected.</summary>
-internal sealed class StateCheck(SampleSpan span, string what, Func<SampleRecord, string> stateOf, string expected) : Check
+internal sealed class StateCheck(SampleSpan span, string what, Func<SampleRecord, string> stateOf, string expected)
+    : Check
 {
     public override void Add(SampleRecord record)
     {
@@ -61,8 +68,8 @@ internal sealed class StateCheck(SampleSpan span, string what, Func<SampleRecord
 }
 
 /// <summary>
-/// By the span's last sample, the loop has fallen back: a lower rung than the one before the span serves, or the mode has become
-/// safe. Or it has recovered: the best rung serves on that sample.
+/// By the span's last sample, the loop has fallen back: a lower rung than the one before the span serves, or the mode
+/// has become safe. Or it has recovered: the best rung serves on that sample.
 /// </summary>
 internal sealed class HandoverCheck(SampleSpan span, bool recovers) : Check
 {
@@ -70,8 +77,11 @@ internal sealed class HandoverCheck(SampleSpan span, bool recovers) : Check
     private string? _source;
     private bool _isMet;
 
-    /// <summary>A control source's place on the ladder, with hold, manual, safe and tracking below every rung.</summary>
-    public static int RankOf(string controlSource, LoopDesign loop) => loop.RungNamed(controlSource) is >= 0 and var rung ? rung : loop.Rungs.Count;
+    /// <summary>
+    /// A control source's place on the ladder, with hold, manual, safe and tracking below every rung.
+    /// </summary>
+    public static int RankOf(string controlSource, LoopDesign loop) =>
+        loop.RungNamed(controlSource) is >= 0 and var rung ? rung : loop.Rungs.Count;
 
     public override void Add(SampleRecord record)
     {
@@ -80,7 +90,8 @@ internal sealed class HandoverCheck(SampleSpan span, bool recovers) : Check
             return;
         }
 
-        var (rank, rungs) = (RankOf(record.ControlSource, record.Loop.Design), record.Loop.Design.Rungs.Count);
+        var design = record.Loop.Design;
+        var rank = RankOf(record.ControlSource, design);
         if (record.Sample < span.First)
         {
             _rankBefore = rank;
@@ -88,7 +99,8 @@ internal sealed class HandoverCheck(SampleSpan span, bool recovers) : Check
         }
 
         _source = record.ControlSource;
-        _isMet = recovers ? rank == 0 : _isMet || (rank > _rankBefore && (rank < rungs || record.Mode == Mode.Safe));
+        var hasFallenBack = rank > _rankBefore && (rank < design.Rungs.Count || record.Mode == Mode.Safe);
+        _isMet = recovers ? rank == 0 : _isMet || hasFallenBack;
         HasEvidence = _isMet && !recovers;
     }
 
@@ -97,7 +109,8 @@ internal sealed class HandoverCheck(SampleSpan span, bool recovers) : Check
         HasEvidence = _source is not null;
         if (HasEvidence && !_isMet)
         {
-            Failure = new Failure(time, $"The loop had not {(recovers ? "recovered" : "fallen back")}: the controller was {_source}.");
+            var expected = recovers ? "recovered" : "fallen back";
+            Failure = new Failure(time, $"The loop had not {expected}: the controller was {_source}.");
         }
     }
 }

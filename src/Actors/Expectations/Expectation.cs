@@ -15,11 +15,14 @@ internal sealed record Expectation(string Loop, string Name, SampleSpan Span, Fu
     /// <summary>Where the file has it.</summary>
     public string Place { get; init; } = "";
 
-    /// <summary>For a bound on a signal, which campaigns check too, the entry that says only that, as JSON.</summary>
+    /// <summary>If it bounds a signal: an entry with that bound alone, as JSON, for chaos campaigns to check.</summary>
     public string? Bound { get; init; }
 }
 
-/// <summary>The samples from <paramref name="First"/> to just before <paramref name="End"/>, or without one to the end of the run.</summary>
+/// <summary>
+/// The samples from <paramref name="First"/> to just before <paramref name="End"/>, or without one to the end of the
+/// run.
+/// </summary>
 internal readonly record struct SampleSpan(long First, long? End)
 {
     /// <summary>How many samples a run must have for the whole span to be checked.</summary>
@@ -30,10 +33,13 @@ internal readonly record struct SampleSpan(long First, long? End)
     public string Words(LoopDesign loop)
     {
         var from = Durations.Format(loop.TimeOf(First));
-        return End == First + 1 ? $" at {from}"
-            : End is { } end ? $" from {from} to {Durations.Format(loop.TimeOf(end))}"
-            : First > 0 ? $" from {from}"
-            : "";
+        return End switch
+        {
+            { } end when end == First + 1 => $" at {from}",
+            { } end => $" from {from} to {Durations.Format(loop.TimeOf(end))}",
+            null when First > 0 => $" from {from}",
+            null => "",
+        };
     }
 }
 
@@ -49,7 +55,7 @@ internal abstract class Check
     /// <summary>Whether any sample has given it something to judge.</summary>
     public bool HasEvidence { get; protected set; }
 
-    /// <summary>What it needs at the loop's seams, ahead of the loop's faults and behind them.</summary>
+    /// <summary>Adds any probes that the check needs to the loop, before or after its faults.</summary>
     public virtual LoopDefinition Instrument(LoopDefinition loop) => loop;
 
     /// <summary>Takes each of the loop's samples, also those outside its span.</summary>

@@ -8,7 +8,10 @@ internal static class ActorFaults
     public static FaultType[] Types { get; } =
     [
         .. Enum.GetValues<ActorRole>().Select(role => new FaultType(
-            $"{role.Word()}-crash", $"The {role.Word()} actor throws on every sample, and is restarted.", [], _ => _ => new Crash(role))),
+            $"{role.Word()}-crash",
+            $"The {role.Word()} actor throws on every sample, and is restarted.",
+            [],
+            _ => _ => new Crash(role))),
         new(Pause, "The whole loop stands still, and its samples are skipped.", [], _ => _ => new Standstill()),
     ];
 

@@ -3,14 +3,20 @@ using ControlMesh.Plants.Settings;
 
 namespace ControlMesh.Actors.Faults;
 
-/// <summary>Faults between a write and the actuator. The loop is told that the write succeeded, unless the fault is a failed write.</summary>
+/// <summary>
+/// Faults between a write and the actuator. The loop is told that the write succeeded, unless the fault is a failed
+/// write.
+/// </summary>
 internal static class ActuatorFaults
 {
     private static readonly FaultKey Input = FaultKey.Signal("The input.", process => process.Inputs);
-    private static readonly FaultKey Value = new("value", FaultKeyKind.Position, "where it is", "Where it sticks, inside its limits.");
-    private static readonly FaultKey Band = FaultKey.Amount("band", FaultKeyKind.Size, 0.05, "How far off a command must be to move it.");
+    private static readonly FaultKey Value =
+        new("value", FaultKeyKind.Position, "where it is", "Where it sticks, inside its limits.");
+    private static readonly FaultKey Band =
+        FaultKey.Amount("band", FaultKeyKind.Size, 0.05, "How far off a command must be to move it.");
     private static readonly FaultKey Lag = FaultKey.Duration("lag", 10, "The time constant with which it follows.");
-    private static readonly FaultKey Range = new("range", FaultKeyKind.Interval, "the lower half of its limits", "What it can still reach.");
+    private static readonly FaultKey Range =
+        new("range", FaultKeyKind.Interval, "the lower half of its limits", "What it can still reach.");
     private static readonly FaultKey Chance = FaultKey.Probability(1, "The share of the writes that fail.");
 
     /// <summary>Where an actuator goes on a command, from where it is.</summary>
@@ -79,6 +85,7 @@ internal static class ActuatorFaults
 
     private sealed class FailedWrite(double probability, Random random) : Fault
     {
-        public override bool Write(Span<double> values, ReadOnlySpan<double> positions) => random.NextDouble() >= probability;
+        public override bool Write(Span<double> values, ReadOnlySpan<double> positions) =>
+            random.NextDouble() >= probability;
     }
 }

@@ -29,9 +29,13 @@ internal readonly record struct ControllerFault(Misbehaviour Misbehaviour = Misb
             Misbehaviour.Infeasible => new ControlResult(ControlStatus.Infeasible, Detail: "an injected fault"),
             _ => controller.Step(request, inputs, budget),
         };
-        if (Misbehaviour is Misbehaviour.NotANumber or Misbehaviour.Wild)
+        if (Misbehaviour == Misbehaviour.NotANumber)
         {
-            inputs.Fill(Misbehaviour == Misbehaviour.NotANumber ? double.NaN : request.Sample % 2 == 0 ? WildValue : -WildValue);
+            inputs.Fill(double.NaN);
+        }
+        else if (Misbehaviour == Misbehaviour.Wild)
+        {
+            inputs.Fill(request.Sample % 2 == 0 ? WildValue : -WildValue);
         }
 
         return result;

@@ -27,7 +27,8 @@ internal static class ControllerFaults
         entry.Loop.Process.Inputs.Any(input => double.IsFinite(input.ReachableFrom(0).Width))
             ? new(Misbehaviour.Wild)
             : throw entry.Setting.Error(
-                $"No input of '{entry.Loop.BaseName}' is limited, so any value would be written.", "Give an input 'limits' or 'max-move'.");
+                $"No input of '{entry.Loop.BaseName}' is limited, so any value would be written.",
+                "Give an input 'limits' or 'max-move'.");
 }
 
 /// <summary>Puts a <see cref="ControllerFault"/> on one rung's requests.</summary>

@@ -3,8 +3,8 @@ using ControlMesh.Field;
 namespace ControlMesh.Actors.Faults;
 
 /// <summary>
-/// One fault's effect on one loop while it is in force. It overrides the seams at which it enters. <see cref="Distort"/> and
-/// <see cref="Write"/> are called under the rig's lock, and all the rest on the loop's lane.
+/// One fault's effect on one loop while it is in force. It overrides the seams at which it enters.
+/// <see cref="Distort"/> and <see cref="Write"/> are called under the rig's lock, and all the rest on the loop's lane.
 /// </summary>
 internal abstract class Fault
 {

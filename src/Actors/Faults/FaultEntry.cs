@@ -17,10 +17,12 @@ internal sealed class FaultEntry(Setting setting, LoopDesign loop)
     /// <summary>The signal that a key names. It may be left out where only one is possible.</summary>
     public Signal Signal(FaultKey key)
     {
-        Signal[] possible = [.. key.Choices(loop).Select(name => loop.Process.Signals.First(signal => signal.Name == name))];
+        var signals = loop.Process.Signals;
+        Signal[] possible = [.. key.Choices(loop).Select(name => signals.First(signal => signal.Name == name))];
         if (possible.Length == 0)
         {
-            throw setting.Error($"The loop '{loop.BaseName}' has no signal that this fault could act on.", "Remove the fault.");
+            throw setting.Error(
+                $"The loop '{loop.BaseName}' has no signal that this fault could act on.", "Remove the fault.");
         }
 
         if (setting[key.Name] is null && possible.Length == 1)
@@ -29,13 +31,18 @@ internal sealed class FaultEntry(Setting setting, LoopDesign loop)
         }
 
         var named = setting.Required(key.Name, possible[0].Name);
-        return loop.Process.Signals.Except(possible).Any(signal => signal.Name == named.Text())
-            ? throw named.Error($"This fault cannot act on '{named.Text()}'.", $"Name one of {string.Join(", ", key.Choices(loop))}.")
-            : possible[named.SignalIn(possible)];
+        if (signals.Except(possible).Any(signal => signal.Name == named.Text()))
+        {
+            var choices = string.Join(", ", key.Choices(loop));
+            throw named.Error($"This fault cannot act on '{named.Text()}'.", $"Name one of {choices}.");
+        }
+
+        return possible[named.SignalIn(possible)];
     }
 
     /// <summary>The index of the choice that a key names, or null when it is left out.</summary>
-    public int? Choice(FaultKey key) => setting[key.Name]?.Choice(key.Choices(loop).Select((name, index) => (name, index)));
+    public int? Choice(FaultKey key) =>
+        setting[key.Name]?.Choice(key.Choices(loop).Select((name, index) => (name, index)));
 
     public double Amount(FaultKey key, Signal signal) => key.Kind switch
     {
@@ -52,5 +59,6 @@ internal sealed class FaultEntry(Setting setting, LoopDesign loop)
     public TimeSpan Delay(FaultKey key) => Duration(key) is var delay && delay / loop.Period <= LongestDelay
         ? delay
         : throw setting[key.Name]!.Error(
-            $"The delay is longer than {LongestDelay} periods.", $"Give at most {Durations.Format(LongestDelay * loop.Period)}.");
+            $"The delay is longer than {LongestDelay} periods.",
+            $"Give at most {Durations.Format(LongestDelay * loop.Period)}.");
 }

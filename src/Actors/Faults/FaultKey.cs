@@ -35,29 +35,41 @@ internal enum FaultKeyKind
     Parameters,
 }
 
-/// <summary>One key of a type of fault, described well enough to read it, to build a form for it, and to draw a value at random.</summary>
+/// <summary>
+/// One key of a type of fault, described well enough to read it, to build a form for it, and to draw a value at random.
+/// </summary>
 /// <param name="Name">Its name in the mesh file.</param>
 /// <param name="Kind">What it holds.</param>
 /// <param name="Default">What holds without it, in words, or null when it must be given.</param>
 /// <param name="Help">What it does, in one line.</param>
 internal sealed record FaultKey(string Name, FaultKeyKind Kind, string? Default, string Help)
 {
-    /// <summary>The default as a number: a share of the signal's scale (per sample, for a rate), a probability, or a count of periods.</summary>
+    /// <summary>
+    /// The default as a number: a share of the signal's scale (per sample, for a rate), a probability, or a count of
+    /// periods.
+    /// </summary>
     public double Typical { get; private init; }
 
     /// <summary>The names that it may hold on a loop.</summary>
     public Func<LoopDesign, IEnumerable<string>> Choices { get; init; } = _ => [];
 
     public static FaultKey Signal(string help, Func<ProcessSetup, IEnumerable<Signal>> signals) =>
-        new("signal", FaultKeyKind.Choice, "the only one", help) { Choices = loop => signals(loop.Process).Select(signal => signal.Name) };
+        new("signal", FaultKeyKind.Choice, "the only one", help)
+        {
+            Choices = loop => signals(loop.Process).Select(signal => signal.Name),
+        };
 
     public static FaultKey Rung(string byDefault, string help) =>
-        new("controller", FaultKeyKind.Choice, byDefault, help) { Choices = loop => loop.Rungs.Select(rung => rung.Name) };
+        new("controller", FaultKeyKind.Choice, byDefault, help)
+        {
+            Choices = loop => loop.Rungs.Select(rung => rung.Name),
+        };
 
-    public static FaultKey Amount(string name, FaultKeyKind kind, double share, string help) =>
-        new(name, kind, Invariant(
-            $"{100 * share:G4} % of the scale{(kind == FaultKeyKind.Rate ? " per period" : "")}"), help)
-        { Typical = share };
+    public static FaultKey Amount(string name, FaultKeyKind kind, double share, string help)
+    {
+        var per = kind == FaultKeyKind.Rate ? " per period" : "";
+        return new(name, kind, Invariant($"{100 * share:G4} % of the scale{per}"), help) { Typical = share };
+    }
 
     public static FaultKey Duration(string name, double periods, string help) =>
         new(name, FaultKeyKind.Duration, Invariant($"{periods} periods"), help) { Typical = periods };

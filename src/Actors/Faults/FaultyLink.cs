@@ -55,4 +55,5 @@ internal sealed class FaultyLink(IActorRef target, Hop hop, int rung, LoopFaults
 /// <param name="IsLost">Whether it never arrives.</param>
 /// <param name="Delay">How late it arrives.</param>
 /// <param name="Echo">How long after it a copy arrives, if one does.</param>
-internal readonly record struct Delivery(object Message, bool IsLost = false, TimeSpan Delay = default, TimeSpan? Echo = null);
+internal readonly record struct Delivery(
+    object Message, bool IsLost = false, TimeSpan Delay = default, TimeSpan? Echo = null);

@@ -20,11 +20,13 @@ internal sealed class FaultyRig : IRig
     private readonly double[] _positions;
 
     /// <summary>Whether a fault has left an actuator somewhere else than the loop believes.</summary>
-    private bool _isApart;
+    private bool _isDisplaced;
 
     public FaultyRig(IRig rig, LoopFaults faults)
     {
-        (_rig, _faults, _design) = (rig, faults, faults.Design);
+        _rig = rig;
+        _faults = faults;
+        _design = faults.Design;
         _positions = [.. _design.Process.Inputs.Select(_ => double.NaN)];
         if (rig is SimulatedRig simulated)
         {
@@ -38,14 +40,17 @@ internal sealed class FaultyRig : IRig
         }
     }
 
-    public ValueTask<RigReading> ReadAsync(long sample, TimeSpan timeout) =>
-        _faults.Effects.Length == 0 ? _rig.ReadAsync(sample, timeout) : DistortAsync(_rig.ReadAsync(sample, timeout), sample, _faults.Effects);
+    public ValueTask<RigReading> ReadAsync(long sample, TimeSpan timeout)
+    {
+        var read = _rig.ReadAsync(sample, timeout);
+        return _faults.Effects.Length == 0 ? read : DistortAsync(read, sample, _faults.Effects);
+    }
 
     public ValueTask<WriteOutcome> WriteAsync(ReadOnlyMemory<double> inputs, TimeSpan timeout)
     {
         lock (_gate)
         {
-            if (_faults.Effects.Length > 0 || _isApart)
+            if (_faults.Effects.Length > 0 || _isDisplaced)
             {
                 if (Shape(inputs.Span) is not { } shaped)
                 {
@@ -103,11 +108,11 @@ internal sealed class FaultyRig : IRig
         for (var i = 0; i < values.Length && _design.Rig is not null; i++)
         {
             var input = _design.Process.Inputs[i];
-            var isUntouched = values[i] == wanted[i] && (!_isApart || wanted[i] == input.Safe);
+            var isUntouched = values[i] == wanted[i] && (!_isDisplaced || wanted[i] == input.Safe);
             values[i] = isUntouched ? values[i] : input.ReachableFrom(_positions[i]).Clamp(values[i]);
         }
 
-        _isApart = !wanted.SequenceEqual(values);
+        _isDisplaced = !wanted.SequenceEqual(values);
         return values;
     }
 }

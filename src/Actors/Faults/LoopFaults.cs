@@ -3,7 +3,9 @@ using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Actors.Faults;
 
-/// <summary>The faults of one loop, and which are in force on the present sample. Only the loop's lane touches it.</summary>
+/// <summary>
+/// The faults of one loop, and which are in force on the present sample. Only the loop's lane touches it.
+/// </summary>
 internal sealed class LoopFaults(LoopDefinition loop)
 {
     private List<FaultDefinition> _planned = [.. loop.Faults];
@@ -22,7 +24,7 @@ internal sealed class LoopFaults(LoopDefinition loop)
     /// <summary>Their effects and any probes, in the order in which they were listed.</summary>
     public Fault[] Effects { get; private set; } = [];
 
-    /// <summary>Is told from which sample on the plant is upset in another way.</summary>
+    /// <summary>Called when the plant's faults change, with the first sample that the change applies to.</summary>
     public Action<long, PlantUpset>? PlantChanged { get; set; }
 
     public bool Pauses => Array.Exists(Effects, fault => fault.Pauses);
@@ -103,9 +105,11 @@ internal sealed class LoopFaults(LoopDefinition loop)
         var upset = Effects.Aggregate(PlantUpset.None, (others, fault) => fault.Upset(others));
         if (!ReferenceEquals(upset, _upset))
         {
-            PlantChanged?.Invoke(sample, _upset = upset);
+            _upset = upset;
+            PlantChanged?.Invoke(sample, upset);
         }
     }
 
-    private Fault Begin(FaultDefinition fault) => fault.Create(loop.RandomFor($"{fault.Type}/{fault.Target}/{fault.At.Ticks}"));
+    private Fault Begin(FaultDefinition fault) =>
+        fault.Create(loop.RandomFor($"{fault.Type}/{fault.Target}/{fault.At.Ticks}"));
 }

@@ -6,7 +6,8 @@ internal static class MessageFaults
     /// <summary>In the order of <see cref="Hop"/>.</summary>
     private static readonly string[] Links =
     [
-        "actuator-sensor", "sensor-estimator", "estimator-supervisor", "supervisor-controller", "controller-supervisor", "supervisor-actuator",
+        "actuator-sensor", "sensor-estimator", "estimator-supervisor",
+        "supervisor-controller", "controller-supervisor", "supervisor-actuator",
     ];
 
     private static readonly FaultKey Link =
@@ -16,7 +17,7 @@ internal static class MessageFaults
     private static readonly FaultKey All = FaultKey.Probability(1, Some.Help);
     private static readonly FaultKey Delay = FaultKey.Duration("delay", 0.5, "How long a message takes.");
 
-    private delegate Delivery Mishap(Delivery delivery, Random random);
+    private delegate Delivery Effect(Delivery delivery, Random random);
 
     public static FaultType[] Types { get; } =
     [
@@ -26,14 +27,23 @@ internal static class MessageFaults
             var delay = entry.Delay(Delay);
             return (delivery, _) => delivery with { Delay = delivery.Delay + delay };
         }),
-        Type("message-duplication", "Messages arrive twice: at once, or up to two periods later.", [All], entry => (delivery, random) =>
-            delivery with { Echo = random.Next(2) * 2 * random.NextDouble() * entry.Loop.Period }),
-        Type("message-reordering", "Messages are overtaken by those of the next sample.", [Some], entry => (delivery, random) =>
-            delivery with { Delay = delivery.Delay + entry.Loop.Period + (random.NextDouble() * entry.Loop.Supervisor.Deadline) }),
+        Type("message-duplication", "Messages arrive twice: at once, or up to two periods later.", [All], entry =>
+            (delivery, random) => delivery with
+            {
+                Echo = random.Next(2) * 2 * random.NextDouble() * entry.Loop.Period,
+            }),
+        Type("message-reordering", "Messages are overtaken by those of the next sample.", [Some], entry =>
+            (delivery, random) => delivery with
+            {
+                Delay = delivery.Delay + entry.Loop.Period + (random.NextDouble() * entry.Loop.Supervisor.Deadline),
+            }),
         new(
             "partition",
             "Nothing passes between the supervisor and the rungs above the last, or on the links named.",
-            [Link with { Default = "the links of the rungs above the last" }, Rung with { Default = "the rungs above the last" }],
+            [
+                Link with { Default = "the links of the rungs above the last" },
+                Rung with { Default = "the rungs above the last" },
+            ],
             entry =>
             {
                 var remote = Math.Max(1, entry.Loop.Rungs.Count - 1);
@@ -45,17 +55,20 @@ internal static class MessageFaults
     private static Delivery Lose(Delivery delivery, Random random) => delivery with { IsLost = true };
 
     /// <summary>The first key is the probability.</summary>
-    private static FaultType Type(string name, string help, FaultKey[] keys, Func<FaultEntry, Mishap> read) =>
+    private static FaultType Type(string name, string help, FaultKey[] keys, Func<FaultEntry, Effect> read) =>
         new(name, help, [Link, Rung, .. keys], entry =>
         {
-            var (covers, probability, mishap) = (ReadLinks(entry) ?? ((_, _) => true), entry.Probability(keys[0]), read(entry));
-            return random => new MessageFault(covers, probability, mishap, random);
+            var covers = ReadLinks(entry) ?? ((_, _) => true);
+            var probability = entry.Probability(keys[0]);
+            var effect = read(entry);
+            return random => new MessageFault(covers, probability, effect, random);
         });
 
     /// <summary>Which links the entry names, or null when it names none.</summary>
     private static Func<Hop, int, bool>? ReadLinks(FaultEntry entry)
     {
-        var (link, named) = ((Hop?)entry.Choice(Link), entry.Choice(Rung));
+        var link = (Hop?)entry.Choice(Link);
+        var named = entry.Choice(Rung);
         if (named is not null && link is not (null or Hop.SupervisorToRung or Hop.RungToSupervisor))
         {
             throw entry.Setting[Link.Name]!.Error("No rung is on this link.", "Remove 'link' or 'controller'.");
@@ -64,9 +77,10 @@ internal static class MessageFaults
         return link is null && named is null ? null : (hop, rung) => hop == (link ?? hop) && rung == (named ?? rung);
     }
 
-    private sealed class MessageFault(Func<Hop, int, bool> covers, double probability, Mishap mishap, Random random) : Fault
+    private sealed class MessageFault(Func<Hop, int, bool> covers, double probability, Effect effect, Random random)
+        : Fault
     {
         public override Delivery Route(Hop hop, int rung, Delivery others) =>
-            covers(hop, rung) && random.NextDouble() < probability ? mishap(others, random) : others;
+            covers(hop, rung) && random.NextDouble() < probability ? effect(others, random) : others;
     }
 }

@@ -8,14 +8,19 @@ namespace ControlMesh.Actors.Faults;
 internal static class SensorFaults
 {
     private static readonly FaultKey Sensor = FaultKey.Signal(
-        "The measured output or disturbance.", process => process.Outputs.Concat(process.Disturbances).Where(signal => signal.Measured));
+        "The measured output or disturbance.",
+        process => process.Outputs.Concat(process.Disturbances).Where(signal => signal.Measured));
 
-    private static readonly FaultKey Bias = FaultKey.Amount("bias", FaultKeyKind.Offset, 0.1, "What is added to each reading.");
-    private static readonly FaultKey Rate = FaultKey.Amount("rate", FaultKeyKind.Rate, 0.002, "How much the error grows each second.");
-    private static readonly FaultKey Noise = FaultKey.Amount("noise", FaultKeyKind.Size, 0.02, "The standard deviation of the added noise.");
+    private static readonly FaultKey Bias =
+        FaultKey.Amount("bias", FaultKeyKind.Offset, 0.1, "What is added to each reading.");
+    private static readonly FaultKey Rate =
+        FaultKey.Amount("rate", FaultKeyKind.Rate, 0.002, "How much the error grows each second.");
+    private static readonly FaultKey Noise =
+        FaultKey.Amount("noise", FaultKeyKind.Size, 0.02, "The standard deviation of the added noise.");
     private static readonly FaultKey Size = FaultKey.Amount("size", FaultKeyKind.Offset, 0.3, "The height of a spike.");
     private static readonly FaultKey Every = FaultKey.Duration("every", 10, "The time from one spike to the next.");
-    private static readonly FaultKey Delay = FaultKey.Duration("delay", 5, "How old the readings become, rounded up to whole periods.");
+    private static readonly FaultKey Delay =
+        FaultKey.Duration("delay", 5, "How old the readings become, rounded up to whole periods.");
 
     /// <summary>What a sensor shows in place of a reading, so many samples after its fault first acted.</summary>
     private delegate Reading Distortion(Reading reading, long age);
@@ -41,10 +46,12 @@ internal static class SensorFaults
         }),
         Type("sensor-spike", "Single readings jump, from the first one on.", [Size, Every], (entry, signal) =>
         {
-            var (size, every) = (entry.Amount(Size, signal), entry.Loop.SampleAt(entry.Duration(Every)));
+            var size = entry.Amount(Size, signal);
+            var every = entry.Loop.SampleAt(entry.Duration(Every));
             return _ => Add(age => age % every == 0 ? size : 0);
         }),
-        Type("sensor-nan", "The sensor reads NaN, and calls it good.", [], (_, _) => _ => (_, _) => new Reading(double.NaN)),
+        Type("sensor-nan", "The sensor reads NaN, and calls it good.", [], (_, _) =>
+            _ => (_, _) => new Reading(double.NaN)),
         Type("sensor-delay", "The sensor shows the past.", [Delay], (entry, _) =>
         {
             var samples = entry.Loop.SampleAt(entry.Delay(Delay));
@@ -52,7 +59,8 @@ internal static class SensorFaults
         }),
     ];
 
-    private static FaultType Type(string name, string help, FaultKey[] keys, Func<FaultEntry, Signal, Func<Random, Distortion>> read) =>
+    private static FaultType Type(
+        string name, string help, FaultKey[] keys, Func<FaultEntry, Signal, Func<Random, Distortion>> read) =>
         new(name, help, [Sensor, .. keys], entry =>
         {
             var signal = entry.Signal(Sensor);
@@ -61,7 +69,8 @@ internal static class SensorFaults
             return random => new SensorFault(index, create(random));
         });
 
-    private static Distortion Add(Func<long, double> error) => (reading, age) => reading with { Value = reading.Value + error(age) };
+    private static Distortion Add(Func<long, double> error) =>
+        (reading, age) => reading with { Value = reading.Value + error(age) };
 
     private static Distortion Freeze()
     {

@@ -5,12 +5,16 @@ using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Actors.Promises;
 
-/// <summary>Every rung is told the input really applied, and a PID that takes over moves by one sample's ordinary increment.</summary>
-internal sealed class Bumpless(LoopDesign design, SampleProbe seen) : Promise("bumpless", design, seen)
+/// <summary>
+/// Every rung is told the input really applied, and a PID that takes over moves by one sample's ordinary increment.
+/// </summary>
+internal sealed class Bumpless(LoopDesign design, SampleProbe probe) : Promise("bumpless", design, probe)
 {
     private readonly ControlRequest?[] _previous = new ControlRequest?[design.Rungs.Count];
 
-    /// <summary>By rung and output, the largest change from one request to the next, which bounds a derivative term.</summary>
+    /// <summary>
+    /// By rung and output, the largest change from one request to the next, which bounds a derivative term.
+    /// </summary>
     private readonly double[,] _fastest = new double[design.Rungs.Count, design.Process.Outputs.Count];
     private string _source = design.Rungs[0].Name;
 
@@ -19,13 +23,14 @@ internal sealed class Bumpless(LoopDesign design, SampleProbe seen) : Promise("b
         FormattableString? broken = null;
         for (var rung = 0; rung < _previous.Length; rung++)
         {
-            if (Seen.Requests[rung] is not { } request)
+            if (Probe.Requests[rung] is not { } request)
             {
                 continue;
             }
 
-            var (name, previous) = (Design.Rungs[rung].Name, _previous[rung]);
-            if (!request.PastInputs[0].SequenceEqual(Seen.Applied))
+            var name = Design.Rungs[rung].Name;
+            var previous = _previous[rung];
+            if (!request.PastInputs[0].SequenceEqual(Probe.Applied))
             {
                 broken ??= $"{name} was told of other inputs than those applied.";
             }
@@ -33,8 +38,11 @@ internal sealed class Bumpless(LoopDesign design, SampleProbe seen) : Promise("b
             if (Design.Rungs[rung].Design is PidDesign pid && previous is not null)
             {
                 NoteChanges(rung, previous, request);
-                var takesOver = record.ControlSource == name && _source != name && Seen.Attempts > 0 && !Seen.IsInDoubt;
-                broken ??= takesOver ? JudgeTakeover(rung, pid, previous, request) : null;
+                var takesOver = record.ControlSource == name && _source != name;
+                if (takesOver && Probe.Attempts > 0 && !Probe.IsInDoubt)
+                {
+                    broken ??= JudgeTakeover(rung, pid, previous, request);
+                }
             }
 
             _previous[rung] = request;
@@ -44,8 +52,10 @@ internal sealed class Bumpless(LoopDesign design, SampleProbe seen) : Promise("b
         return broken;
     }
 
+    private static double Estimate(ControlRequest request, int output) => request.Estimate.Outputs.Span[output];
+
     private static double Measurement(ControlRequest request, int output) =>
-        double.IsFinite(request.Readings.Span[output]) ? request.Readings.Span[output] : request.Estimate.Outputs.Span[output];
+        double.IsFinite(request.Readings.Span[output]) ? request.Readings.Span[output] : Estimate(request, output);
 
     /// <summary>Over a gap, a PID's last measurement lies somewhere between the two estimates.</summary>
     private static double Change(ControlRequest previous, ControlRequest request, int output)
@@ -53,14 +63,14 @@ internal sealed class Bumpless(LoopDesign design, SampleProbe seen) : Promise("b
         var now = Measurement(request, output);
         return previous.Sample + 1 == request.Sample
             ? Math.Abs(now - Measurement(previous, output))
-            : Math.Max(Math.Abs(now - previous.Estimate.Outputs.Span[output]), Math.Abs(now - request.Estimate.Outputs.Span[output]));
+            : Math.Max(Math.Abs(now - Estimate(previous, output)), Math.Abs(now - Estimate(request, output)));
     }
 
     private void NoteChanges(int rung, ControlRequest previous, ControlRequest request)
     {
         for (var output = 0; output < Design.Process.Outputs.Count; output++)
         {
-            var intoGap = Math.Abs(Measurement(previous, output) - previous.Estimate.Outputs.Span[output]);
+            var intoGap = Math.Abs(Measurement(previous, output) - Estimate(previous, output));
             var change = Change(previous, request, output) + (previous.Sample + 1 == request.Sample ? 0 : intoGap);
             _fastest[rung, output] = Math.Max(_fastest[rung, output], change);
         }
@@ -78,14 +88,18 @@ internal sealed class Bumpless(LoopDesign design, SampleProbe seen) : Promise("b
             {
                 var output = Design.Process.Outputs.Select(signal => signal.Name).ToList().IndexOf(pair.Output);
                 var error = Math.Abs(request.Setpoints[pid.Preview, output] - Measurement(request, output));
-                allowed = Margin * Math.Abs(pair.Kp!.Value) * (
-                    Change(previous, request, output) + ((Design.Period / pair.Ti ?? 0) * error) + (2 * (pair.Td / Design.Period) * _fastest[rung, output]));
+                var proportional = Change(previous, request, output);
+                var integral = (Design.Period / pair.Ti ?? 0) * error;
+                var derivative = 2 * (pair.Td / Design.Period) * _fastest[rung, output];
+                allowed = Margin * Math.Abs(pair.Kp!.Value) * (proportional + integral + derivative);
             }
 
-            var move = Math.Abs(Seen.Write[i] - Seen.Applied[i]);
-            if (input.HardLimits.Contains(Seen.Applied[i]) && move > allowed + (Clipping * input.Scale))
+            var move = Math.Abs(Probe.Write[i] - Probe.Applied[i]);
+            if (input.HardLimits.Contains(Probe.Applied[i]) && move > allowed + (Clipping * input.Scale))
             {
-                return $"{Design.Rungs[rung].Name} took over with a move of {move:G4} in {input.Name}, where one sample's increment is at most {allowed:G4}.";
+                var name = Design.Rungs[rung].Name;
+                var limit = FormattableString.Invariant($"one sample's increment is at most {allowed:G4}");
+                return $"{name} took over with a move of {move:G4} in {input.Name}, where {limit}.";
             }
         }
 

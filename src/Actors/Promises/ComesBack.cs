@@ -6,14 +6,15 @@ using ControlMesh.Supervision.Rungs;
 namespace ControlMesh.Actors.Promises;
 
 /// <summary>
-/// When the faults have ended, every actor answers again and the best rung returns: not too late, and not so soon that it flaps.
+/// When the faults have ended, every actor answers again and the best rung returns: not too late, and not so soon that
+/// it flaps.
 /// </summary>
-internal sealed class ComesBack(LoopDesign design, SampleProbe seen) : Promise("it-comes-back", design, seen)
+internal sealed class ComesBack(LoopDesign design, SampleProbe probe) : Promise("it-comes-back", design, probe)
 {
     /// <summary>The wait for promotion doubles on a relapse, at most this many times.</summary>
     private const int MaxDoublings = 4;
 
-    /// <summary>A true model must be trusted again within this many samples, beyond the wait, of the fault that discredited it.</summary>
+    /// <summary>After a fault, a true model must be trusted again within this many samples plus the wait.</summary>
     private const int MismatchMemory = 300;
 
     /// <summary>For this many samples, a sound reading may be doubted as a spike.</summary>
@@ -24,12 +25,14 @@ internal sealed class ComesBack(LoopDesign design, SampleProbe seen) : Promise("
     private int _plausibleRun;
 
     /// <summary>
-    /// How long a rung may stay busy after a fault: a slow or hung solve is given up after 2 s or four periods, and one more may be
-    /// waiting.
+    /// How long a rung may stay busy after a fault: a slow or hung solve is given up after 2 s or four periods, and one
+    /// more may be waiting.
     /// </summary>
     public static long Aftermath(LoopDesign design) => (2 * Math.Max(4, design.SampleAt(TimeSpan.FromSeconds(2)))) + 2;
 
-    /// <summary>The most samples that a sound loop can need, from the end of its faults until its best rung serves.</summary>
+    /// <summary>
+    /// The most samples that a sound loop can need, from the end of its faults until its best rung serves.
+    /// </summary>
     public static long LongestRecovery(LoopDesign design) =>
         Aftermath(design) + MismatchMemory + ((long)design.Supervisor.PromoteAfter << MaxDoublings) + 2;
 
@@ -37,7 +40,8 @@ internal sealed class ComesBack(LoopDesign design, SampleProbe seen) : Promise("
     {
         if (record.Faults.Count > 0 || record.SkippedBefore > 0)
         {
-            _calmFrom = Math.Max(_calmFrom, record.Sample + 1 + Design.SampleAt(Seen.LongestDelay) + Aftermath(Design));
+            var calmFrom = record.Sample + 1 + Design.SampleAt(Probe.LongestDelay) + Aftermath(Design);
+            _calmFrom = Math.Max(_calmFrom, calmFrom);
         }
 
         var isCalm = record.Sample >= _calmFrom;
@@ -56,45 +60,77 @@ internal sealed class ComesBack(LoopDesign design, SampleProbe seen) : Promise("
     {
         for (var rung = 0; rung < _rungs.Length; rung++)
         {
-            if (Seen.Requests[rung] is not null && record.Supervisor.AnsweredAt[rung] is null)
+            if (Probe.Requests[rung] is not null && record.Supervisor.AnsweredAt[rung] is null)
             {
                 return $"No fault is in force, and {Design.Rungs[rung].Name} does not answer.";
             }
         }
 
-        return !record.Actuator.DecisionArrived ? $"No fault is in force, and no decision reaches the actuator."
-            : _plausibleRun > LongestDoubt && record.Actuation.Decision.Reason is { Code: ReasonCode.Blind } reason
-                ? $"No fault is in force, and the loop stays safe: {reason.Detail}"
-            : (FormattableString?)null;
+        if (!record.Actuator.DecisionArrived)
+        {
+            return $"No fault is in force, and no decision reaches the actuator.";
+        }
+
+        if (_plausibleRun > LongestDoubt && record.Actuation.Decision.Reason is { Code: ReasonCode.Blind } reason)
+        {
+            return $"No fault is in force, and the loop stays safe: {reason.Detail}";
+        }
+
+        return null;
     }
 
     private FormattableString? JudgeRung(int rung, SampleRecord record, bool isCalm)
     {
-        var (report, standing, name) = (record.Rungs![rung], _rungs[rung], Design.Rungs[rung].Name);
+        var report = record.Rungs![rung];
+        var standing = _rungs[rung];
+        var name = Design.Rungs[rung].Name;
         if (report.State == RungState.Aside)
         {
             standing.CalmMismatches = 0;
             return null;
         }
 
-        var (isDemoted, wasDemoted, goodRun) = (report.State == RungState.Demoted, standing.IsDemoted, standing.GoodRun);
+        var isDemoted = report.State == RungState.Demoted;
+        var wasDemoted = standing.IsDemoted;
+        var goodRun = standing.GoodRun;
         var isMismatched = isDemoted && report.Reason?.Code == ReasonCode.ModelMismatch;
         standing.IsDemoted = isDemoted;
         standing.GoodRun = report.Answer.Outcome == Outcome.Valid ? goodRun + 1 : 0;
-        standing.Demotions += isMismatched ? MaxDoublings + 1 - Math.Min(standing.Demotions, MaxDoublings + 1) : isDemoted
-            && !wasDemoted ? 1 : 0;
+        if (isMismatched)
+        {
+            // A mismatch may earn the longest wait.
+            standing.Demotions = Math.Max(standing.Demotions, MaxDoublings + 1);
+        }
+        else if (isDemoted && !wasDemoted)
+        {
+            standing.Demotions++;
+        }
+
         standing.IsFaultToBlame = isMismatched && (standing.IsFaultToBlame || (!isCalm && !wasDemoted));
-        standing.CalmMismatches = standing.IsFaultToBlame && isCalm && standing.GoodRun > 0 ? standing.CalmMismatches + 1 : 0;
+        var shouldRecover = standing.IsFaultToBlame && isCalm && standing.GoodRun > 0;
+        standing.CalmMismatches = shouldRecover ? standing.CalmMismatches + 1 : 0;
+
+        if (wasDemoted && !isDemoted && goodRun < Design.Supervisor.PromoteAfter)
+        {
+            return $"{name} was promoted after only {goodRun} good samples.";
+        }
 
         var wait = (long)Design.Supervisor.PromoteAfter << Math.Clamp(standing.Demotions - 1, 0, MaxDoublings);
-        var isPassedOver = record.Actuator.DecisionArrived && record.State.Pinned is null && Design.RungNamed(record.ControlSource) > rung;
-        return wasDemoted && !isDemoted && goodRun < Design.Supervisor.PromoteAfter
-                ? $"{name} was promoted after only {goodRun} good samples."
-            : isPassedOver && !isMismatched && standing.GoodRun > wait + 1 && report.Reason?.Code != ReasonCode.Pinned
-                ? $"{name} has answered well {standing.GoodRun} times running, and {record.ControlSource} still serves."
-            : standing.CalmMismatches > MismatchMemory + wait && IsModelTrue(rung)
-                ? $"{name} is still demoted for model-mismatch, {standing.CalmMismatches} samples after the faults."
-            : (FormattableString?)null;
+        var isPassedOver = record.Actuator.DecisionArrived
+            && record.State.Pinned is null
+            && Design.RungNamed(record.ControlSource) > rung;
+        if (isPassedOver && !isMismatched && standing.GoodRun > wait + 1 && report.Reason?.Code != ReasonCode.Pinned)
+        {
+            var source = record.ControlSource;
+            return $"{name} has answered well {standing.GoodRun} times running, and {source} still serves.";
+        }
+
+        if (standing.CalmMismatches > MismatchMemory + wait && IsModelTrue(rung))
+        {
+            return $"{name} is still demoted for model-mismatch, {standing.CalmMismatches} samples after the faults.";
+        }
+
+        return null;
     }
 
     private bool IsModelTrue(int rung) =>

@@ -6,16 +6,18 @@ using ControlMesh.Supervision.Design;
 namespace ControlMesh.Actors.Promises;
 
 /// <summary>One of the seven promises, stated afresh: it calls none of the code that keeps it.</summary>
-internal abstract class Promise(string name, LoopDesign design, SampleProbe seen)
+internal abstract class Promise(string name, LoopDesign design, SampleProbe probe)
 {
-    /// <summary>The actuator clips what solvers exceed their limits by, which is at most this share of an input's scale.</summary>
+    /// <summary>
+    /// The actuator clips what solvers exceed their limits by, which is at most this share of an input's scale.
+    /// </summary>
     protected const double Clipping = 2e-6;
 
     public string Name => name;
 
     protected LoopDesign Design => design;
 
-    protected SampleProbe Seen => seen;
+    protected SampleProbe Probe => probe;
 
     /// <summary>Judges a sample as it is published, and says how it broke the promise, if it did.</summary>
     public abstract FormattableString? Judge(SampleRecord record);
@@ -31,13 +33,15 @@ internal abstract class Promise(string name, LoopDesign design, SampleProbe seen
             var all = true;
             for (var i = 0; i < readings.Length; i++)
             {
-                all &= !signals[i].Measured || (double.IsFinite(readings[i].Usable) && signals[i].Range.Contains(readings[i].Value));
+                var isInRange = double.IsFinite(readings[i].Usable) && signals[i].Range.Contains(readings[i].Value);
+                all &= !signals[i].Measured || isInRange;
             }
 
             return all;
         }
 
-        return seen.Reading is { } reading
-            && Plausible(reading.Outputs, design.Process.Outputs) && Plausible(reading.Disturbances, design.Process.Disturbances);
+        return probe.Reading is { } reading
+            && Plausible(reading.Outputs, design.Process.Outputs)
+            && Plausible(reading.Disturbances, design.Process.Disturbances);
     }
 }

@@ -4,7 +4,9 @@ using ControlMesh.Actors.Recording;
 
 namespace ControlMesh.Actors.Promises;
 
-/// <summary>Checks the seven promises on every sample of a simulated loop. It sees nothing until it has instrumented the loop.</summary>
+/// <summary>
+/// Checks the seven promises on every sample of a simulated loop. It sees nothing until it has instrumented the loop.
+/// </summary>
 internal sealed class PromiseCheck : Check
 {
     private Promise[] _promises = [];
@@ -12,26 +14,26 @@ internal sealed class PromiseCheck : Check
     /// <summary>The name of the promise that failed first.</summary>
     public string? Broken { get; private set; }
 
-    /// <summary>Probes that the loop has already stay nearest to it, and so count as a part of it.</summary>
+    /// <summary>Puts a probe on each side of the loop's faults. Probes that it has already stay first.</summary>
     public override LoopDefinition Instrument(LoopDefinition loop)
     {
         var design = loop.Design;
-        var seen = new SampleProbe(design.Rungs.Count, [.. design.Simulated!.Start.Inputs]);
+        var probe = new SampleProbe(design.Rungs.Count, [.. design.Simulated!.Start.Inputs]);
         _promises =
         [
-            new OneWrite(loop, seen), new InLimits(design, seen), new Fresh(design, seen), new Bumpless(design, seen),
-            new AloneIsEnough(design, seen), new ComesBack(design, seen), new Explained(design, seen),
+            new OneWrite(loop, probe), new InLimits(design, probe), new Fresh(design, probe), new Bumpless(design, probe),
+            new AloneIsEnough(design, probe), new ComesBack(design, probe), new Explained(design, probe),
         ];
-        seen.PeriodEnded = () =>
+        probe.PeriodEnded = () =>
         {
             foreach (var promise in _promises)
             {
-                Note(promise, design.TimeOf(seen.Sample), promise.JudgePeriod());
+                Note(promise, design.TimeOf(probe.Sample), promise.JudgePeriod());
             }
         };
 
         var faults = loop.Faults.ToLookup(fault => fault.IsProbe);
-        return loop with { Faults = [.. faults[true], seen.Ahead, .. faults[false], seen.Behind] };
+        return loop with { Faults = [.. faults[true], probe.Ahead, .. faults[false], probe.Behind] };
     }
 
     public override void Add(SampleRecord record)
@@ -47,8 +49,8 @@ internal sealed class PromiseCheck : Check
     {
         if (breach is not null && Failure is null)
         {
-            (Broken, Failure) =
-                (promise.Name, new Failure(time, $"The promise '{promise.Name}' was broken. {FormattableString.Invariant(breach)}"));
+            Broken = promise.Name;
+            Failure = new Failure(time, $"The promise '{Broken}' was broken. {FormattableString.Invariant(breach)}");
         }
     }
 }

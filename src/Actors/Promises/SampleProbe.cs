@@ -6,8 +6,8 @@ using ControlMesh.Field;
 namespace ControlMesh.Actors.Promises;
 
 /// <summary>
-/// What really passed a loop's seams during one period, whatever its record says. One probe sits ahead of the faults and sees what
-/// the loop sends; another sits behind them and sees what gets through.
+/// What really passed a loop's seams during one period, whatever its record says. One probe sits ahead of the faults
+/// and sees what the loop sends; another sits behind them and sees what gets through.
 /// </summary>
 internal sealed class SampleProbe(int rungs, double[] firstInputs)
 {
@@ -37,7 +37,9 @@ internal sealed class SampleProbe(int rungs, double[] firstInputs)
     /// <summary>The answers that rungs sent for this sample.</summary>
     public List<MoveProposed> Proposals { get; } = [];
 
-    /// <summary>Whether a message was lost or delayed on the way from the sensor through the last rung to the actuator.</summary>
+    /// <summary>
+    /// Whether a message was lost or delayed on the way from the sensor through the last rung to the actuator.
+    /// </summary>
     public bool EdgeWasDisturbed { get; private set; }
 
     /// <summary>The longest that any message of this period was held back.</summary>
@@ -62,8 +64,17 @@ internal sealed class SampleProbe(int rungs, double[] firstInputs)
             Write.CopyTo(Applied, 0);
         }
 
-        IsInDoubt = Attempts > 0 ? !Landed : IsInDoubt;
-        (Sample, Attempts, Landed, Reading, EdgeWasDisturbed, LongestDelay) = (sample, 0, false, null, false, TimeSpan.Zero);
+        if (Attempts > 0)
+        {
+            IsInDoubt = !Landed;
+        }
+
+        Sample = sample;
+        Attempts = 0;
+        Landed = false;
+        Reading = null;
+        EdgeWasDisturbed = false;
+        LongestDelay = TimeSpan.Zero;
         Array.Clear(Requests);
         Proposals.Clear();
     }
@@ -108,7 +119,8 @@ internal sealed class SampleProbe(int rungs, double[] firstInputs)
         {
             var delay = others.Delay + others.Echo.GetValueOrDefault();
             probe.LongestDelay = delay > probe.LongestDelay ? delay : probe.LongestDelay;
-            probe.EdgeWasDisturbed |= (others.IsLost || others.Delay > TimeSpan.Zero) && (rung < 0 || rung == probe.Requests.Length - 1);
+            var isOnEdge = rung < 0 || rung == probe.Requests.Length - 1;
+            probe.EdgeWasDisturbed |= isOnEdge && (others.IsLost || others.Delay > TimeSpan.Zero);
             return others;
         }
     }

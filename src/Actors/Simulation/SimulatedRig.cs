@@ -7,7 +7,10 @@ using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Actors.Simulation;
 
-/// <summary>A simulated plant behind the rig interface. It moves by sample numbers, so real and virtual time give the same values.</summary>
+/// <summary>
+/// A simulated plant behind the rig interface. It moves by sample numbers, so real and virtual time give the same
+/// values.
+/// </summary>
 internal sealed class SimulatedRig : IRig
 {
     private readonly SimulatedPlant _plant;
@@ -64,7 +67,8 @@ internal sealed class SimulatedRig : IRig
         }
         catch (SetupException)
         {
-            // Each fault's parameters were accepted on loading. A model that refuses two faults together keeps the earlier one.
+            // Each fault's parameters were accepted on loading. A model that refuses two faults together keeps the
+            // earlier one.
         }
     }
 

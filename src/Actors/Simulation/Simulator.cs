@@ -9,26 +9,35 @@ using ControlMesh.Supervision.State;
 namespace ControlMesh.Actors.Simulation;
 
 /// <summary>
-/// Runs simulated loops through their actors in virtual time, on the caller's thread. Any number of threads may do so at once.
+/// Runs simulated loops through their actors in virtual time, on the caller's thread. Any number of threads may do so
+/// at once.
 /// </summary>
 internal static class Simulator
 {
     private static readonly Lazy<LocalActorSystem> Actors = new(() => new LocalActorSystem());
 
-    /// <summary>Akka never forgets a dispatcher, so lanes are used again. There are as many as have ever run at once.</summary>
+    /// <summary>
+    /// Akka never forgets a dispatcher, so lanes are used again. There are as many as have ever run at once.
+    /// </summary>
     private static readonly ConcurrentBag<(VirtualLane Lane, IActorRef Parent)> Idle = [];
 
-    /// <summary>Starts the actor system in the background, for a caller that has other work to do before it simulates.</summary>
+    /// <summary>
+    /// Starts the actor system in the background, for a caller that has other work to do before it simulates.
+    /// </summary>
     public static void Prepare() => _ = Task.Run(() => Actors.Value);
 
     /// <summary>Runs every sample before <paramref name="duration"/>.</summary>
     /// <returns>How many samples each loop skipped.</returns>
     public static IReadOnlyList<long> Run(
-        IEnumerable<LoopDefinition> loops, TimeSpan duration, ISampleSink sink, CancellationToken cancellation = default) =>
+        IEnumerable<LoopDefinition> loops,
+        TimeSpan duration,
+        ISampleSink sink,
+        CancellationToken cancellation = default) =>
         OnLane((lane, parent) =>
         {
-            LoopContext[] running =
-                [.. loops.Select(loop => new LoopContext(loop, new LoopStart(), lane, new SimulatedRig(loop, 0), sink))];
+            var running = loops
+                .Select(loop => new LoopContext(loop, new LoopStart(), lane, new SimulatedRig(loop, 0), sink))
+                .ToArray();
             foreach (var loop in running)
             {
                 parent.Tell(new SpawnLoop(loop), ActorRefs.NoSender);
@@ -39,7 +48,9 @@ internal static class Simulator
             return running.Select(loop => loop.Clock.Skipped).ToList();
         });
 
-    /// <summary>Lends a lane at time zero, with the parent of its loops. Afterwards it lets go of all that ran there.</summary>
+    /// <summary>
+    /// Lends a lane at time zero, with the parent of its loops. Afterwards it lets go of all that ran there.
+    /// </summary>
     public static T OnLane<T>(Func<VirtualLane, IActorRef, T> run)
     {
         var (lane, parent) = Idle.TryTake(out var idle) ? idle : StartLane();
