@@ -27,7 +27,9 @@ public sealed class MeshRunner
     public JsonObject Simulate(string? outputFolder = null, CancellationToken stop = default) =>
         SummaryOf(RunResults.Simulate(_mesh, outputFolder, cancellation: stop));
 
-    /// <summary>Controls the loops in real time, writes their safe values at the end, and returns the summary.</summary>
+    /// <summary>
+    /// Controls the loops in real time, writes their safe values at the end, and returns the summary.
+    /// </summary>
     /// <param name="duration">How long, or null until it is stopped.</param>
     /// <param name="outputFolder">Where the result files go, if anywhere.</param>
     /// <param name="stop">Stops the loops cleanly.</param>

@@ -18,6 +18,8 @@ internal sealed record HistoryOptions(string Folder)
     /// <summary>A write that takes longer than this raises the alarm.</summary>
     public TimeSpan SlowAfter { get; init; } = TimeSpan.FromSeconds(3);
 
-    /// <summary>How much may wait for the disk while as much again is being written. Later samples are dropped and counted.</summary>
+    /// <summary>
+    /// How much may wait for the disk while as much again is being written. Later samples are dropped and counted.
+    /// </summary>
     public int WaitingBytes { get; init; } = 32 << 20;
 }

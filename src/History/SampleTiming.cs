@@ -22,7 +22,10 @@ internal sealed record SampleTiming(
     public static SampleTiming Of(SampleRecord record, DateTimeOffset epoch)
     {
         var bytes = new SampleEncoder(observeOnly: false).Encode(record, epoch);
-        return Of(record.Loop.Name, LoopLayout.Of(record.Loop.Design, observeOnly: false), StoredSample.Read(new ByteReader().Open(bytes)));
+        return Of(
+            record.Loop.Name,
+            LoopLayout.Of(record.Loop.Design, observeOnly: false),
+            StoredSample.Read(new ByteReader().Open(bytes)));
     }
 
     public static SampleTiming Of(string loop, LoopLayout layout, StoredSample sample) => new(
@@ -38,9 +41,17 @@ internal sealed record SampleTiming(
         [.. layout.Rungs.Zip(sample.Rungs, RungTiming.Of)]);
 }
 
-/// <summary>How long after its due time a sample passed each stage, on the edge's clock. Null means that it never got there.</summary>
+/// <summary>
+/// How long after its due time a sample passed each stage, on the edge's clock. Null means that it never got there.
+/// </summary>
 internal readonly record struct Stages(
-    TimeSpan Deadline, TimeSpan Started, TimeSpan? Sensed, TimeSpan? Estimated, TimeSpan? Asked, TimeSpan? Decided, TimeSpan Written)
+    TimeSpan Deadline,
+    TimeSpan Started,
+    TimeSpan? Sensed,
+    TimeSpan? Estimated,
+    TimeSpan? Asked,
+    TimeSpan? Decided,
+    TimeSpan Written)
 {
     public static Stages Of(SampleRecord record)
     {
@@ -67,7 +78,15 @@ internal readonly record struct Stages(
 /// <param name="Node">The node that answered, or null for the edge.</param>
 /// <param name="Detail">What went wrong.</param>
 internal sealed record RungTiming(
-    string Name, Outcome Outcome, RungState State, TimeSpan? Answered, TimeSpan Wait, TimeSpan Solve, int Iterations, string? Node, string? Detail)
+    string Name,
+    Outcome Outcome,
+    RungState State,
+    TimeSpan? Answered,
+    TimeSpan Wait,
+    TimeSpan Solve,
+    int Iterations,
+    string? Node,
+    string? Detail)
 {
     /// <summary>Stands for the iterations of an answer that was used but never reported.</summary>
     public const int UnknownIterations = -1;
@@ -75,13 +94,26 @@ internal sealed record RungTiming(
     public static RungTiming Of(string name, StoredRung rung)
     {
         var answer = rung.Answer;
-        return new(name, answer.Outcome, rung.State, rung.Answered, answer.Wait, answer.Solve, answer.Iterations, answer.Node, answer.Detail);
+        return new(
+            name,
+            answer.Outcome,
+            rung.State,
+            rung.Answered,
+            answer.Wait,
+            answer.Solve,
+            answer.Iterations,
+            answer.Node,
+            answer.Detail);
     }
 
-    /// <summary>A stop can cut a sample short before its rungs are reported. Then all that is known is whose answer was decided on.</summary>
+    /// <summary>
+    /// A stop can cut a sample short before its rungs are reported. Then all that is known is whose answer was decided
+    /// on.
+    /// </summary>
     public static (RungAnswer Answer, RungState State) ReportOf(SampleRecord record, int rung) =>
         record.Rungs is { } reports ? (reports[rung].Answer, reports[rung].State)
         : record.Supervisor.Decision?.ControlSource == record.Loop.Design.Rungs[rung].Name
-            ? (new RungAnswer(Outcome.Valid, record.Supervisor.Decision.Inputs) { Iterations = UnknownIterations }, RungState.InCharge)
+            ? (new RungAnswer(Outcome.Valid, record.Supervisor.Decision.Inputs) { Iterations = UnknownIterations },
+                RungState.InCharge)
         : (RungAnswer.Late, RungState.Ready);
 }

@@ -8,8 +8,9 @@ using Microsoft.Data.Sqlite;
 namespace ControlMesh.History;
 
 /// <summary>
-/// What must survive a restart: each loop's operator state, and a small table of texts by key. It is read from memory, and all changes
-/// that wait together share one commit. It has its own file, so that a history can be thrown away without unlatching a trip.
+/// What must survive a restart: each loop's operator state, and a small table of texts by key. It is read from memory,
+/// and all changes that wait together share one commit. It has its own file, so that a history can be thrown away
+/// without unlatching a trip.
 /// </summary>
 internal sealed class StateStore : IOperatorStateStore, IFileContent, IDisposable
 {
@@ -20,13 +21,17 @@ internal sealed class StateStore : IOperatorStateStore, IFileContent, IDisposabl
     private readonly HashSet<(bool IsLoop, string Key)> _writing = [];
     private HashSet<(bool IsLoop, string Key)> _changed = [];
 
-    /// <exception cref="Plants.SetupException">The file cannot be read. To start without it might forget a trip.</exception>
+    /// <exception cref="Plants.SetupException">
+    /// The file cannot be read. To start without it might forget a trip.
+    /// </exception>
     public StateStore(DataFolder folder, HistoryOptions options, StorageHealth health)
     {
         try
         {
             using var database = Kind.OpenToRead(folder.Root);
-            database?.Rows("SELECT name, state FROM loops", row => _loops[row.GetString(0)] = StoredJson.ReadState(row.GetString(1)));
+            database?.Rows(
+                "SELECT name, state FROM loops",
+                row => _loops[row.GetString(0)] = StoredJson.ReadState(row.GetString(1)));
             database?.Rows("SELECT key, value FROM entries", row => _entries[row.GetString(0)] = row.GetString(1));
         }
         catch (Exception error) when (error is SqliteException || DatabaseKind.IsDamage(error))
@@ -38,7 +43,8 @@ internal sealed class StateStore : IOperatorStateStore, IFileContent, IDisposabl
         _keeper.Start();
     }
 
-    public static DatabaseKind Kind { get; } = new("state.db", "operator state", ApplicationId: 0x434D5354, Version: 1, IsShared: false, """
+    public static DatabaseKind Kind { get; } =
+        new("state.db", "operator state", ApplicationId: 0x434D5354, Version: 1, IsShared: false, """
         CREATE TABLE loops (name TEXT PRIMARY KEY, state TEXT NOT NULL) WITHOUT ROWID;
         CREATE TABLE entries (key TEXT PRIMARY KEY, value TEXT NOT NULL);
         """);
@@ -64,7 +70,9 @@ internal sealed class StateStore : IOperatorStateStore, IFileContent, IDisposabl
         _entries.Where(entry => entry.Key.StartsWith(prefix, StringComparison.Ordinal)).ToDictionary();
 
     /// <summary>Sets a key, or with null deletes it.</summary>
-    /// <returns>True once that would survive kill -9. False, within seconds, when it is not yet stored; it is tried until it is.</returns>
+    /// <returns>
+    /// True once that would survive kill -9. False, within seconds, when it is not yet stored; it is tried until it is.
+    /// </returns>
     public Task<bool> SetAsync(string key, string? value)
     {
         lock (_gate)
@@ -89,7 +97,8 @@ internal sealed class StateStore : IOperatorStateStore, IFileContent, IDisposabl
         HashSet<(bool, string)> changed;
         lock (_gate)
         {
-            (changed, _changed) = (_changed, []);
+            changed = _changed;
+            _changed = [];
         }
 
         _writing.UnionWith(changed);
@@ -98,12 +107,26 @@ internal sealed class StateStore : IOperatorStateStore, IFileContent, IDisposabl
 
     void IFileContent.Write(Database database, bool isNewFile)
     {
-        _writing.UnionWith(isNewFile ? [.. _loops.Keys.Select(loop => (true, loop)), .. _entries.Keys.Select(key => (false, key))] : []);
+        if (isNewFile)
+        {
+            _writing.UnionWith(_loops.Keys.Select(loop => (true, loop)));
+            _writing.UnionWith(_entries.Keys.Select(key => (false, key)));
+        }
+
         foreach (var (isLoop, key) in _writing)
         {
-            _ = isLoop ? database.Execute("REPLACE INTO loops VALUES ($1, $2)", key, StoredJson.Write(_loops[key]))
-                : Get(key) is { } value ? database.Execute("REPLACE INTO entries VALUES ($1, $2)", key, value)
-                : database.Execute("DELETE FROM entries WHERE key = $1", key);
+            if (isLoop)
+            {
+                database.Execute("REPLACE INTO loops VALUES ($1, $2)", key, StoredJson.Write(_loops[key]));
+            }
+            else if (Get(key) is { } value)
+            {
+                database.Execute("REPLACE INTO entries VALUES ($1, $2)", key, value);
+            }
+            else
+            {
+                database.Execute("DELETE FROM entries WHERE key = $1", key);
+            }
         }
     }
 

@@ -2,7 +2,10 @@ using ControlMesh.Actors.Recording;
 
 namespace ControlMesh.History;
 
-/// <summary>Whether the data folder takes what it is given. Each file's trouble is published once when it begins and once when it ends.</summary>
+/// <summary>
+/// Whether the data folder takes what it is given. Each file's trouble is published once when it begins and once when
+/// it ends.
+/// </summary>
 internal sealed class StorageHealth(EventBus events)
 {
     private readonly Lock _gate = new();
@@ -27,7 +30,9 @@ internal sealed class StorageHealth(EventBus events)
             _problem = _problems.Count == 0 ? null : string.Join(' ', _problems.Values);
             if (hadProblem != trouble is not null)
             {
-                var (code, text) = hadProblem ? ("storage-recovered", $"The {content} is being stored again.") : ("storage", _problems[content]);
+                var (code, text) = hadProblem
+                    ? ("storage-recovered", $"The {content} is being stored again.")
+                    : ("storage", _problems[content]);
                 events.Publish(new MeshEvent(DateTimeOffset.UtcNow, EventKind.Alarm, null, code, text));
             }
         }

@@ -15,11 +15,15 @@ internal interface IClusterView
     /// <summary>Answers what other edges ask with <see cref="AskAsync"/>. It runs on the thread pool.</summary>
     Func<byte[], CancellationToken, Task<byte[]>>? Handler { get; set; }
 
-    /// <summary>Where a rung of one of this edge's loops runs. A rung that the cluster does not place runs on this node.</summary>
+    /// <summary>
+    /// Where a rung of one of this edge's loops runs. A rung that the cluster does not place runs on this node.
+    /// </summary>
     RungPlace PlaceOf(string loop, string rung);
 
     /// <summary>Sends a request to another edge's <see cref="Handler"/>, at most once, and returns the reply.</summary>
-    /// <exception cref="IOException">The edge cannot be reached, is too busy, failed, or did not reply within ten seconds.</exception>
+    /// <exception cref="IOException">
+    /// The edge cannot be reached, is too busy, failed, or did not reply within ten seconds.
+    /// </exception>
     Task<byte[]> AskAsync(string edge, byte[] request, CancellationToken cancellation);
 }
 

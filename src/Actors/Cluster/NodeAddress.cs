@@ -6,7 +6,9 @@ using ControlMesh.Plants;
 
 namespace ControlMesh.Actors.Cluster;
 
-/// <summary>Where a node listens, which is also its name. Akka compares addresses as text, so each has one spelling.</summary>
+/// <summary>
+/// Where a node listens, which is also its name. Akka compares addresses as text, so each has one spelling.
+/// </summary>
 /// <param name="Host">An IP address, in brackets for IPv6, or a name in lower case.</param>
 /// <param name="Port">The TCP port.</param>
 internal sealed record NodeAddress(string Host, int Port)
@@ -15,7 +17,9 @@ internal sealed record NodeAddress(string Host, int Port)
 
     public static NodeAddress Of(Address address) => new(address.Host ?? "", address.Port ?? 0);
 
-    /// <exception cref="SetupException">The text is not HOST:PORT, or is no address that another node could use.</exception>
+    /// <exception cref="SetupException">
+    /// The text is not HOST:PORT, or is no address that another node could use.
+    /// </exception>
     public static NodeAddress Parse(string text, string place) => TryParse(text) switch
     {
         null => throw new SetupException(
@@ -34,15 +38,22 @@ internal sealed record NodeAddress(string Host, int Port)
         }
 
         var host = text[..colon].ToLowerInvariant();
-        return host == "localhost" ? new NodeAddress("127.0.0.1", port)
-            : IPAddress.TryParse(host, out var ip)
-                ? new NodeAddress(ip.AddressFamily == AddressFamily.InterNetwork ? $"{ip}" : $"[{ip}]", port)
-            : Uri.CheckHostName(host) == UriHostNameType.Dns ? new NodeAddress(host, port)
-            : null;
+        if (host == "localhost")
+        {
+            return new NodeAddress("127.0.0.1", port);
+        }
+
+        if (IPAddress.TryParse(host, out var ip))
+        {
+            return new NodeAddress(ip.AddressFamily == AddressFamily.InterNetwork ? $"{ip}" : $"[{ip}]", port);
+        }
+
+        return Uri.CheckHostName(host) == UriHostNameType.Dns ? new NodeAddress(host, port) : null;
     }
 
     /// <summary>One of this node's top-level actors, as seen from a node with the same transport.</summary>
-    public ActorPath PathOf(string actor, Address self) => new RootActorPath(self.WithHost(Host).WithPort(Port)) / "user" / actor;
+    public ActorPath PathOf(string actor, Address self) =>
+        new RootActorPath(self.WithHost(Host).WithPort(Port)) / "user" / actor;
 
     public override string ToString() => FormattableString.Invariant($"{Host}:{Port}");
 }

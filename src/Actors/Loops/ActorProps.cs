@@ -2,7 +2,9 @@ using Akka.Actor;
 
 namespace ControlMesh.Actors.Loops;
 
-/// <summary>Props from a plain delegate. Akka's own take an expression tree, which is compiled for each of thousands of actors.</summary>
+/// <summary>
+/// Props from a plain delegate. Akka's own take an expression tree, which is compiled for each of thousands of actors.
+/// </summary>
 internal static class ActorProps
 {
     public static Props For<TActor>(Func<TActor> create)
@@ -17,7 +19,7 @@ internal static class ActorProps
 
         public void Release(ActorBase actor)
         {
-            // An actor holds nothing that its producer lent it.
+            // The producer gives an actor no resources, so there is nothing to release.
         }
     }
 }

@@ -55,6 +55,8 @@ internal sealed class ActuatorActor(LoopContext loop) : UntypedActor
         loop.Core.Open(loop.Recorder.Begin(window));
     }
 
-    /// <summary>After a long stall, a decision is for a state that the plant has left, and the next sample is long due.</summary>
+    /// <summary>
+    /// After a long stall, a decision is for a state that the plant has left, and the next sample is long due.
+    /// </summary>
     private bool IsStale(SampleWindow window) => loop.Lane.Now >= window.End + (window.End - window.Due);
 }

@@ -24,7 +24,7 @@ internal sealed class EstimatorActor(LoopContext loop) : UntypedActor
         }
         catch
         {
-            // The stage was left half-way. The restarted actor must not find it so.
+            // The exception interrupted the stage, so restore it before the actor restarts.
             loop.Core.HealEstimator();
             throw;
         }

@@ -5,7 +5,8 @@ using ControlMesh.Supervision.Design;
 namespace ControlMesh.Actors.Loops;
 
 /// <summary>
-/// The parent of one loop's actors. It restarts any that crashes, however often: giving up would leave the rig unattended.
+/// The parent of one loop's actors. It restarts any that crashes, however often: giving up would leave the rig
+/// unattended.
 /// </summary>
 internal sealed class LoopActor(LoopContext loop) : UntypedActor
 {
@@ -32,7 +33,8 @@ internal sealed class LoopActor(LoopContext loop) : UntypedActor
         return rung.Place == Placement.Cluster ? ActorProps.For(() => new UnavailableRungActor()) : local;
     }
 
-    private IActorRef Spawn(Props props, string name) => Context.ActorOf(props.WithDispatcher(loop.Lane.DispatcherId), name);
+    private IActorRef Spawn(Props props, string name) =>
+        Context.ActorOf(props.WithDispatcher(loop.Lane.DispatcherId), name);
 
     private Directive Restart(Exception error)
     {

@@ -29,7 +29,8 @@ internal sealed class LoopActors(LoopContext loop) : ILoopHost
     public TimeSpan Now => loop.Lane.Now;
 
     /// <summary>Is called once, when the actors have been made. Their addresses outlive any restart.</summary>
-    public void Connect(IActorRef sensor, IActorRef estimator, IActorRef supervisor, IActorRef actuator, IActorRef[] rungs)
+    public void Connect(
+        IActorRef sensor, IActorRef estimator, IActorRef supervisor, IActorRef actuator, IActorRef[] rungs)
     {
         Supervisor = supervisor;
         Actuator = actuator;
@@ -37,7 +38,8 @@ internal sealed class LoopActors(LoopContext loop) : ILoopHost
         _toEstimator = Link(estimator, Hop.SensorToEstimator);
         _toSupervisor = Link(supervisor, Hop.EstimatorToSupervisor);
         _toActuator = Link(actuator, Hop.SupervisorToActuator);
-        _rungs = [.. rungs.Select((rung, i) => (Link(rung, Hop.SupervisorToRung, i), Link(supervisor, Hop.RungToSupervisor, i)))];
+        _rungs = [.. rungs.Select((rung, i) =>
+            (Link(rung, Hop.SupervisorToRung, i), Link(supervisor, Hop.RungToSupervisor, i)))];
     }
 
     public void ReadRig(SampleFrame frame) => _toSensor.Tell(new ReadRig(frame), ActorRefs.NoSender);
@@ -46,7 +48,8 @@ internal sealed class LoopActors(LoopContext loop) : ILoopHost
 
     public void SendToEstimator(SampleFrame frame) => _toEstimator.Tell(new RigRead(frame), ActorRefs.NoSender);
 
-    public void SendToSupervisor(SampleFrame frame) => _toSupervisor.Tell(new StateEstimated(frame), ActorRefs.NoSender);
+    public void SendToSupervisor(SampleFrame frame) =>
+        _toSupervisor.Tell(new StateEstimated(frame), ActorRefs.NoSender);
 
     public void AskRung(SampleFrame frame, int rung, ControlRequest request, bool startCold)
     {
@@ -96,5 +99,6 @@ internal sealed class LoopActors(LoopContext loop) : ILoopHost
     private async Task ReportAsync(ValueTask<WriteOutcome> write, SampleFrame frame, long sample) =>
         Actuator.Tell(new WriteEnded(frame, sample, await write.ConfigureAwait(false)), ActorRefs.NoSender);
 
-    private FaultyLink Link(IActorRef target, Hop hop, int rung = -1) => new FaultyLink(target, hop, rung, loop.Faults, loop.Lane);
+    private FaultyLink Link(IActorRef target, Hop hop, int rung = -1) =>
+        new FaultyLink(target, hop, rung, loop.Faults, loop.Lane);
 }

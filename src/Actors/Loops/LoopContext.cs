@@ -45,7 +45,9 @@ internal sealed class LoopContext
 
     public LoopStart Start { get; }
 
-    /// <summary>Tells this loop's requests from those of any that ran under its name before, in this process or another.</summary>
+    /// <summary>
+    /// Tells this loop's requests from those of any that ran under its name before, in this process or another.
+    /// </summary>
     public long Incarnation { get; } = (DateTime.UtcNow.Ticks & ~0xFFFFFL) + Interlocked.Increment(ref _incarnations);
 
     public Lane Lane { get; }
@@ -61,7 +63,9 @@ internal sealed class LoopContext
 
     public LoopFaults Faults { get; }
 
-    /// <summary>The steps of a sample, and their state. Each actor calls only its own, and finds it again after a restart.</summary>
+    /// <summary>
+    /// The steps of a sample, and their state. Each actor calls only its own, and finds it again after a restart.
+    /// </summary>
     public LoopCore Core { get; }
 
     public LoopActors Actors { get; }
@@ -75,7 +79,9 @@ internal sealed class LoopContext
 
     public IRequestTracer? Tracer { get; init; }
 
-    /// <summary>Controllers built ahead of sample 0, by rung. Without them, each is built at its first request.</summary>
+    /// <summary>
+    /// Controllers built ahead of sample 0, by rung. Without them, each is built at its first request.
+    /// </summary>
     public IReadOnlyList<IController>? Prebuilt { get; init; }
 
     /// <summary>Until this time a console is watching, and rungs send their predicted path.</summary>

@@ -11,7 +11,10 @@ internal sealed record LoopDefinition(string Name, LoopDesign Design, int MeshSe
 {
     public IReadOnlyList<FaultDefinition> Faults { get; init; } = [];
 
-    /// <summary>Random numbers that depend only on the mesh's seed, the loop's name and their purpose, so that other loops do not change them.</summary>
+    /// <summary>
+    /// Random numbers that depend only on the mesh's seed, the loop's name and their purpose, so that other loops do
+    /// not change them.
+    /// </summary>
     public Random RandomFor(string purpose)
     {
         // FNV-1a, because string.GetHashCode differs from run to run.

@@ -5,14 +5,19 @@ using ControlMesh.Supervision.State;
 
 namespace ControlMesh.Actors.Loops;
 
-/// <summary>Replaces a running loop between two samples, with an edited design for the same rig. No sample is lost.</summary>
+/// <summary>
+/// Replaces a running loop between two samples, with an edited design for the same rig. No sample is lost.
+/// </summary>
 /// <param name="Definition">The edited loop.</param>
 /// <param name="Controllers">Its controllers, built away from the lane, or null to build them when first asked.</param>
 /// <param name="Sink">Who is told of its samples.</param>
 /// <param name="Duration">No sample starts at or after this time.</param>
-internal sealed record Retune(LoopDefinition Definition, IReadOnlyList<IController>? Controllers, ISampleSink Sink, TimeSpan? Duration)
+internal sealed record Retune(
+    LoopDefinition Definition, IReadOnlyList<IController>? Controllers, ISampleSink Sink, TimeSpan? Duration)
 {
-    /// <summary>Runs on the lane of a loop that is halted between two samples. If it throws, that loop goes on.</summary>
+    /// <summary>
+    /// Runs on the lane of a loop that is halted between two samples. If it throws, that loop goes on.
+    /// </summary>
     /// <param name="old">The loop.</param>
     /// <param name="laneActor">The parent of its actors.</param>
     /// <returns>The loop that has taken over.</returns>

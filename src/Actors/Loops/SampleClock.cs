@@ -10,7 +10,8 @@ namespace ControlMesh.Actors.Loops;
 /// </summary>
 internal sealed class SampleClock
 {
-    // The shutdown sample has its own times: a stop cannot wait for a slow loop, and a fast loop's last write needs longer.
+    // The shutdown sample has its own times: a stop cannot wait for a slow loop, and a fast loop's last write needs
+    // longer.
     private static readonly TimeSpan ShutdownDeadline = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan ShutdownLength = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(2);
@@ -46,14 +47,18 @@ internal sealed class SampleClock
         _tick = Lane.At(DueTime(Next), Tick);
     }
 
-    /// <summary>Starts no more samples, and calls back once the last has ended, which is before the next would be due.</summary>
+    /// <summary>
+    /// Starts no more samples, and calls back once the last has ended, which is before the next would be due.
+    /// </summary>
     public void HaltBetweenSamples(Action halted)
     {
         Halt();
         EndSampleBy(DueTime(Next), halted);
     }
 
-    /// <summary>Ends the sample under way, runs a shutdown sample if any input has a safe value, and then calls back.</summary>
+    /// <summary>
+    /// Ends the sample under way, runs a shutdown sample if any input has a safe value, and then calls back.
+    /// </summary>
     public void Stop(Action stopped)
     {
         Halt();

@@ -6,7 +6,9 @@ using ControlMesh.Supervision.Modes;
 
 namespace ControlMesh.Actors.Loops;
 
-/// <summary>Asks every rung on every sample, collects their answers until the deadline, and takes the operator's commands.</summary>
+/// <summary>
+/// Asks every rung on every sample, collects their answers until the deadline, and takes the operator's commands.
+/// </summary>
 internal sealed class SupervisorActor(LoopContext loop) : UntypedActor
 {
     private Reminder? _deadline;
@@ -24,7 +26,7 @@ internal sealed class SupervisorActor(LoopContext loop) : UntypedActor
         }
         catch
         {
-            // The stage was left half-way. The restarted actor must not find it so.
+            // The exception interrupted the stage, so restore it before the actor restarts.
             loop.Core.HealSupervisor();
             throw;
         }

@@ -21,7 +21,8 @@ internal enum EventKind : byte
 /// <param name="Code">A fixed word for scripts.</param>
 /// <param name="Text">A sentence for people.</param>
 /// <param name="Who">The person or token behind a command.</param>
-internal sealed record MeshEvent(DateTimeOffset Time, EventKind Kind, string? Loop, string Code, string Text, string? Who = null);
+internal sealed record MeshEvent(
+    DateTimeOffset Time, EventKind Kind, string? Loop, string Code, string Text, string? Who = null);
 
 /// <summary>Carries a node's events from whoever sees them to whoever keeps or shows them.</summary>
 internal sealed class EventBus

@@ -3,7 +3,9 @@ using ControlMesh.Supervision;
 
 namespace ControlMesh.Actors.Recording;
 
-/// <summary>Publishes what samples show to have happened: switches, faults that begin or end, crashes and lost samples.</summary>
+/// <summary>
+/// Publishes what samples show to have happened: switches, faults that begin or end, crashes and lost samples.
+/// </summary>
 internal sealed class SampleEvents(MeshClock clock, EventBus events) : ISampleSink
 {
     public void OnSample(SampleRecord record)
@@ -33,7 +35,11 @@ internal sealed class SampleEvents(MeshClock clock, EventBus events) : ISampleSi
 
         if (record.Switch is { } change)
         {
-            Publish(record, EventKind.Switch, change.Reason.Code.Word(), $"{change.From} → {change.To}: {change.Reason.Detail}");
+            Publish(
+                record,
+                EventKind.Switch,
+                change.Reason.Code.Word(),
+                $"{change.From} → {change.To}: {change.Reason.Detail}");
         }
     }
 

@@ -94,10 +94,14 @@ internal sealed class SampleRecord(LoopDefinition loop, long incarnation) : Samp
     public string ControlSource => Actuation.Decision.ControlSource;
 
     /// <summary>The answer of the rung that served, if one did.</summary>
-    public RungAnswer? ServingAnswer => loop.Design.RungNamed(ControlSource) is >= 0 and var rung ? Rungs?[rung].Answer : null;
+    public RungAnswer? ServingAnswer =>
+        loop.Design.RungNamed(ControlSource) is >= 0 and var rung ? Rungs?[rung].Answer : null;
 
     /// <summary>From the due time to the write.</summary>
     public TimeSpan Latency => Actuator.ActedAt - Window.Due;
+
+    /// <summary>When the supervisor decided, or, if no decision arrived, when the actuator acted without one.</summary>
+    public TimeSpan ResolvedAt => Actuator.DecisionArrived ? Supervisor.DecidedAt : Actuator.ActedAt;
 
     /// <summary>Whether there was a write, and it came after the period had ended.</summary>
     public bool IsLate => Actuation.Write is not null && Actuator.ActedAt >= Window.End;
@@ -112,13 +116,15 @@ internal sealed class SampleRecord(LoopDefinition loop, long incarnation) : Samp
                 return null;
             }
 
-            var reason = Actuation.Decision.Reason ?? new Reason(ReasonCode.Resumed, $"{ControlSource} takes up control.");
+            var reason = Actuation.Decision.Reason ?? new Reason(
+                ReasonCode.Resumed, $"{ControlSource} takes up control.");
             return new SourceSwitch(Time, Before.ControlSource, ControlSource, reason);
         }
     }
 
     /// <summary>An input as applied, or NaN while the loop does not know it.</summary>
-    public double Input(int input) => Before.Certainty == Certainty.Unknown ? double.NaN : Actuator.After!.History[0, input];
+    public double Input(int input) =>
+        Before.Certainty == Certainty.Unknown ? double.NaN : Actuator.After!.History[0, input];
 
     /// <summary>An output's reading, with its final quality.</summary>
     public ScreenedReading Output(int output) => Readings?.Outputs[output] ?? Unscreened(Raw?.Outputs[output]);
@@ -127,8 +133,11 @@ internal sealed class SampleRecord(LoopDefinition loop, long incarnation) : Samp
     public ScreenedReading Disturbance(int disturbance) =>
         Readings?.Disturbances[disturbance] ?? Unscreened(Raw?.Disturbances[disturbance]);
 
-    /// <summary>Called by a sink that holds on to the record. It then never changes, and any thread may read it.</summary>
-    public SampleRecord Keep() => TryKeep() ? this : throw new InvalidOperationException("The record is not published.");
+    /// <summary>
+    /// Called by a sink that holds on to the record. It then never changes, and any thread may read it.
+    /// </summary>
+    public SampleRecord Keep() =>
+        TryKeep() ? this : throw new InvalidOperationException("The record is not published.");
 
     /// <summary>The same from any thread. It fails when the loop has just taken the record back.</summary>
     public bool TryKeep() => Interlocked.CompareExchange(ref _use, Use.Kept, Use.Published) != Use.UnderWay;

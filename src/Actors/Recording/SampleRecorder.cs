@@ -42,7 +42,7 @@ internal sealed class SampleRecorder(LoopContext loop, ISampleSink sink)
         }
         catch (Exception error) when (loop.Lane.IsRealTime)
         {
-            // A sink only watches, and must not cost the loop a sample.
+            // An exception in a sink must not make the loop miss a sample.
             NoteCrash(error);
         }
 

@@ -8,12 +8,15 @@ using ControlMesh.Supervision.Rungs;
 namespace ControlMesh.Actors.Solving;
 
 /// <summary>
-/// One rung. A fixed-time law is computed on the lane, so that the fallback waits for nothing; any other on a solver thread.
-/// While it is busy it keeps only the newest request, and a solve that never returns is abandoned for a new controller.
+/// One rung. A fixed-time law is computed on the lane, so that the fallback waits for nothing; any other on a solver
+/// thread. While it is busy it keeps only the newest request, and a solve that never returns is abandoned for a new
+/// controller.
 /// </summary>
 internal sealed class ControllerActor(ControllerDesign design, Lane lane, IController? prebuilt) : UntypedActor
 {
-    /// <summary>A thread cannot be killed. With this many lost to one rung, it gets no more until one returns.</summary>
+    /// <summary>
+    /// A thread cannot be killed. With this many lost to one rung, it gets no more until one returns.
+    /// </summary>
     private const int MaxLostThreads = 3;
 
     /// <summary>The share of the time left that a solver may use. The rest is for its answer's way back.</summary>
@@ -35,7 +38,8 @@ internal sealed class ControllerActor(ControllerDesign design, Lane lane, IContr
         switch (message)
         {
             case ProposeMove ask when ask.Request.Sample > _newest:
-                (_waiting, _newest) = (new Job(ask, lane, Self), ask.Request.Sample);
+                _waiting = new Job(ask, lane, Self);
+                _newest = ask.Request.Sample;
                 AbandonHungSolve();
                 break;
             case ProposeMove:
@@ -56,7 +60,8 @@ internal sealed class ControllerActor(ControllerDesign design, Lane lane, IContr
 
         if (_running is null && _waiting is { } next)
         {
-            (_running, _waiting) = (next, null);
+            _running = next;
+            _waiting = null;
             Start(next);
         }
     }
@@ -66,7 +71,8 @@ internal sealed class ControllerActor(ControllerDesign design, Lane lane, IContr
         if (_running is { } hung && lane.Now - hung.Began >= _hungAfter && _lostThreads < MaxLostThreads - 1)
         {
             _lostThreads += hung.Solver is null ? 0 : 1;
-            (_running, _solver) = (null, new RungSolver(design));
+            _running = null;
+            _solver = new RungSolver(design);
         }
     }
 
@@ -75,7 +81,8 @@ internal sealed class ControllerActor(ControllerDesign design, Lane lane, IContr
         job.Began = lane.Now;
         if (job.Ask.Fault.Delay > TimeSpan.Zero)
         {
-            // An injected delay occupies the rung and no thread. One longer than the limit is a hang, and is abandoned like any other.
+            // An injected delay occupies the rung and no thread. One longer than the limit is a hang, and is abandoned
+            // like any other.
             if (job.Ask.Fault.Delay <= 2 * _hungAfter)
             {
                 lane.At(job.Began + job.Ask.Fault.Delay, Self, job);

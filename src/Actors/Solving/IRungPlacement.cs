@@ -7,7 +7,9 @@ namespace ControlMesh.Actors.Solving;
 /// <summary>Runs rungs on other nodes.</summary>
 internal interface IRungPlacement
 {
-    /// <summary>An actor that stands in for a rung on the loop's lane, and answers its <see cref="ProposeMove"/>s.</summary>
+    /// <summary>
+    /// An actor that stands in for a rung on the loop's lane, and answers its <see cref="ProposeMove"/>s.
+    /// </summary>
     /// <param name="loop">The loop.</param>
     /// <param name="rung">The rung's index. Its place is not local.</param>
     /// <param name="local">The actor that would run the rung on the edge.</param>

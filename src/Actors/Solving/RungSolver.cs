@@ -6,16 +6,24 @@ using ControlMesh.Supervision.Rungs;
 namespace ControlMesh.Actors.Solving;
 
 /// <summary>
-/// One controller, and the rule for its warm start: it is kept only from a valid answer to the very next sample. A recorded
-/// run therefore shows all that each answer depended on.
+/// One controller, and the rule for its warm start: it is kept only from a valid answer to the very next sample. A
+/// recorded run therefore shows all that each answer depended on.
 /// </summary>
 internal sealed class RungSolver(ControllerDesign design, IController? prebuilt = null)
 {
     private IController? _controller = prebuilt;
     private long _warmFor = -1;
 
-    /// <summary>Answers a request. Whatever the controller throws becomes the answer, and the next request gets a new controller.</summary>
-    public RungAnswer Solve(ControlRequest request, bool startCold, SolveBudget budget, bool wantsPrediction = false, ControllerFault fault = default)
+    /// <summary>
+    /// Answers a request. Whatever the controller throws becomes the answer, and the next request gets a new
+    /// controller.
+    /// </summary>
+    public RungAnswer Solve(
+        ControlRequest request,
+        bool startCold,
+        SolveBudget budget,
+        bool wantsPrediction = false,
+        ControllerFault fault = default)
     {
         var cold = startCold || request.Sample != _warmFor;
         _warmFor = -1;

@@ -3,7 +3,9 @@ using ControlMesh.Actors.Time;
 
 namespace ControlMesh.Actors.Telemetry;
 
-/// <summary>A bounded queue with a thread of its own, which takes all the waiting for whatever is at the other end.</summary>
+/// <summary>
+/// A bounded queue with a thread of its own, which takes all the waiting for whatever is at the other end.
+/// </summary>
 internal sealed class ExportQueue<T> : IDisposable
 {
     /// <summary>Room for every loop of a large mesh to miss three samples and switch, all at once.</summary>
@@ -18,7 +20,9 @@ internal sealed class ExportQueue<T> : IDisposable
     /// <summary>Nobody wakes the thread, so that adding costs no system call.</summary>
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(250);
 
-    /// <summary>An overloaded node misses many samples, and reporting them must not take the processor that it lacks.</summary>
+    /// <summary>
+    /// An overloaded node misses many samples, and reporting them must not take the processor that it lacks.
+    /// </summary>
     private static readonly TimeSpan Breather = TimeSpan.FromMilliseconds(20);
     private static readonly TimeSpan RetryAfter = TimeSpan.FromSeconds(1);
 

@@ -20,7 +20,14 @@ internal interface IAnswerSink
 /// <param name="Deadline">Its arrival plus the time that the edge had left when it sent it.</param>
 /// <param name="Answered">When the answer left.</param>
 internal readonly record struct HostedAnswer(
-    ActivityContext Trace, string Loop, string Rung, long Sample, RungAnswer Answer, TimeSpan Received, TimeSpan Deadline, TimeSpan Answered)
+    ActivityContext Trace,
+    string Loop,
+    string Rung,
+    long Sample,
+    RungAnswer Answer,
+    TimeSpan Received,
+    TimeSpan Deadline,
+    TimeSpan Answered)
 {
     /// <summary>The answer's outcome, unless it left too late to be of use.</summary>
     public Outcome Outcome => Answered > Deadline ? Outcome.Late : Answer.Outcome;

@@ -4,10 +4,14 @@ using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Actors.Telemetry;
 
-/// <summary>A compute node's part in a sample's trace, on its own clock, under the span that the request names.</summary>
+/// <summary>
+/// A compute node's part in a sample's trace, on its own clock, under the span that the request names.
+/// </summary>
 internal sealed class RemoteSpans(ExportQueue<HostedAnswer> queue) : IAnswerSink
 {
-    /// <summary>The edge decides what is sampled. It also keeps a sample that a late or failed answer makes a miss or a switch.</summary>
+    /// <summary>
+    /// The edge decides what is sampled. It also keeps a sample that a late or failed answer makes a miss or a switch.
+    /// </summary>
     public void OnAnswer(in HostedAnswer hosted)
     {
         var isOrdinary = hosted.Outcome == Outcome.Valid;
@@ -20,9 +24,12 @@ internal sealed class RemoteSpans(ExportQueue<HostedAnswer> queue) : IAnswerSink
     public static void Write(ActivitySource source, HostedAnswer hosted, MeshClock clock, string node)
     {
         var spans = new SpanWriter(source, clock.Epoch, hosted.Loop, node);
-        var parent = new ActivityContext(hosted.Trace.TraceId, hosted.Trace.SpanId, ActivityTraceFlags.Recorded, isRemote: true);
-        var span = spans.Add("answer", parent, hosted.Received, hosted.Answered, kind: ActivityKind.Server).SetTag(TelemetryNames.Sample, hosted.Sample);
-        SpanWriter.Describe(span, hosted.Rung, hosted.Answer with { Outcome = hosted.Outcome }, hosted.Deadline - hosted.Answered);
+        var parent = new ActivityContext(
+            hosted.Trace.TraceId, hosted.Trace.SpanId, ActivityTraceFlags.Recorded, isRemote: true);
+        var span = spans.Add("answer", parent, hosted.Received, hosted.Answered, kind: ActivityKind.Server)
+            .SetTag(TelemetryNames.Sample, hosted.Sample);
+        SpanWriter.Describe(
+            span, hosted.Rung, hosted.Answer with { Outcome = hosted.Outcome }, hosted.Deadline - hosted.Answered);
         if (hosted.Answer.Solve > TimeSpan.Zero)
         {
             spans.AddWork(span, hosted.Rung, hosted.Answer, hosted.Received);

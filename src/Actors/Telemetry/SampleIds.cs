@@ -5,8 +5,8 @@ using ControlMesh.Actors.Recording;
 namespace ControlMesh.Actors.Telemetry;
 
 /// <summary>
-/// A sample's trace and span ids, computed from the sample. A request can then name its parent span without that span existing,
-/// and a sample that turns out to be a miss can still be given its trace.
+/// A sample's trace and span ids, computed from the sample. A request can then name its parent span without that span
+/// existing, and a sample that turns out to be a miss can still be given its trace.
 /// </summary>
 internal sealed class SampleIds
 {
@@ -44,5 +44,6 @@ internal sealed class SampleIds
         return z ^ (z >> 31);
     }
 
-    private ulong Draw(SampleRecord record, int purpose) => Mix(Mix(OfLoop(record) + (ulong)record.Sample) + (ulong)purpose);
+    private ulong Draw(SampleRecord record, int purpose) =>
+        Mix(Mix(OfLoop(record) + (ulong)record.Sample) + (ulong)purpose);
 }

@@ -19,9 +19,15 @@ internal readonly struct SpanWriter(ActivitySource source, DateTimeOffset epoch,
     /// <param name="kind">Whether it is one side of a call between nodes.</param>
     /// <returns>The span, which takes attributes until its batch is exported.</returns>
     public Activity Add(
-        string name, ActivityContext parent, TimeSpan start, TimeSpan end, ActivitySpanId? id = null, ActivityKind kind = ActivityKind.Internal)
+        string name,
+        ActivityContext parent,
+        TimeSpan start,
+        TimeSpan end,
+        ActivitySpanId? id = null,
+        ActivityKind kind = ActivityKind.Internal)
     {
-        var span = source.StartActivity(name, kind, parent, startTime: epoch + start) ?? throw new InvalidOperationException("Nothing listens.");
+        var span = source.StartActivity(name, kind, parent, startTime: epoch + start)
+            ?? throw new InvalidOperationException("Nothing listens.");
         if (id is { } known)
         {
             SpanIdOf(span) = known.ToHexString();
@@ -36,7 +42,9 @@ internal readonly struct SpanWriter(ActivitySource source, DateTimeOffset epoch,
     {
         var began = received + answer.Wait;
         Add("queue", parent.Context, received, began).SetTag(TelemetryNames.Rung, rung);
-        Add("solve", parent.Context, began, began + answer.Solve).SetTag(TelemetryNames.Rung, rung).SetTag("iterations", answer.Iterations);
+        Add("solve", parent.Context, began, began + answer.Solve)
+            .SetTag(TelemetryNames.Rung, rung)
+            .SetTag("iterations", answer.Iterations);
     }
 
     public static void Describe(Activity span, string rung, RungAnswer answer, TimeSpan slack)
@@ -46,7 +54,9 @@ internal readonly struct SpanWriter(ActivitySource source, DateTimeOffset epoch,
             .SetTag(TelemetryNames.Slack, slack.TotalMilliseconds);
         if (answer.Solve > TimeSpan.Zero)
         {
-            span.SetTag("iterations", answer.Iterations).SetTag("wait_ms", answer.Wait.TotalMilliseconds).SetTag("solve_ms", answer.Solve.TotalMilliseconds);
+            span.SetTag("iterations", answer.Iterations)
+                .SetTag("wait_ms", answer.Wait.TotalMilliseconds)
+                .SetTag("solve_ms", answer.Solve.TotalMilliseconds);
         }
 
         if (answer.Outcome != Outcome.Valid)
@@ -55,7 +65,10 @@ internal readonly struct SpanWriter(ActivitySource source, DateTimeOffset epoch,
         }
     }
 
-    /// <summary>.NET draws a span's id when the span starts and has no way to give it one, but a request names its parent long before.</summary>
+    /// <summary>
+    /// .NET draws a span's id when the span starts and has no way to give it one, but a request names its parent long
+    /// before.
+    /// </summary>
     [UnsafeAccessor(UnsafeAccessorKind.Field, Name = "_spanId")]
     private static extern ref string? SpanIdOf(Activity span);
 }

@@ -6,9 +6,11 @@ namespace ControlMesh.Actors.Telemetry;
 internal static class TelemetryNames
 {
     public const string Scope = "ControlMesh";
-    public const string Loop = "loop", Rung = "rung", Node = "node", Sample = "sample", Result = "outcome", Slack = "slack_ms";
+    public const string Loop =
+        "loop", Rung = "rung", Node = "node", Sample = "sample", Result = "outcome", Slack = "slack_ms";
 
     private static readonly string[] Outcomes = [.. Enum.GetNames<Outcome>().Select(name => name.ToLowerInvariant())];
 
-    public static string Word(this Outcome outcome) => (int)outcome < Outcomes.Length ? Outcomes[(int)outcome] : "unknown";
+    public static string Word(this Outcome outcome) =>
+        (int)outcome < Outcomes.Length ? Outcomes[(int)outcome] : "unknown";
 }

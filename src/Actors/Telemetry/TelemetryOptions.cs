@@ -3,7 +3,10 @@ using OpenTelemetry.Exporter;
 
 namespace ControlMesh.Actors.Telemetry;
 
-/// <summary>What the standard OTEL_* variables ask for. A mistake in them is a warning, because it must not keep a rig from being controlled.</summary>
+/// <summary>
+/// What the standard OTEL_* variables ask for. A mistake in them is a warning, because it must not keep a rig from
+/// being controlled.
+/// </summary>
 internal sealed class TelemetryOptions
 {
     private const string Otlp = "OTEL_EXPORTER_OTLP_";
@@ -19,7 +22,9 @@ internal sealed class TelemetryOptions
         IsDisabled = Word("OTEL_SDK_DISABLED") == "true";
         if (!IsDisabled)
         {
-            (Traces, Metrics, Logs) = (TargetOf("TRACES"), TargetOf("METRICS"), TargetOf("LOGS"));
+            Traces = TargetOf("TRACES");
+            Metrics = TargetOf("METRICS");
+            Logs = TargetOf("LOGS");
             SampledShare = Traces is null ? null : ReadSampler();
         }
     }
@@ -42,7 +47,8 @@ internal sealed class TelemetryOptions
     private string? Word(string name) => Text(name)?.ToLowerInvariant();
 
     /// <summary>A signal's own variable comes before the general one.</summary>
-    private string NameOf(string signal, string setting) => Text($"{Otlp}{signal}_{setting}") is null ? Otlp + setting : $"{Otlp}{signal}_{setting}";
+    private string NameOf(string signal, string setting) =>
+        Text($"{Otlp}{signal}_{setting}") is null ? Otlp + setting : $"{Otlp}{signal}_{setting}";
 
     private OtlpTarget? TargetOf(string signal)
     {
@@ -62,13 +68,16 @@ internal sealed class TelemetryOptions
         var protocol = ProtocolOf(NameOf(signal, "PROTOCOL"), endpoint);
         if (protocol == OtlpExportProtocol.HttpProtobuf && name == Otlp + "ENDPOINT")
         {
-            endpoint = new UriBuilder(endpoint) { Path = $"{endpoint.AbsolutePath.TrimEnd('/')}/v1/{signal.ToLowerInvariant()}" }.Uri;
+            var path = $"{endpoint.AbsolutePath.TrimEnd('/')}/v1/{signal.ToLowerInvariant()}";
+            endpoint = new UriBuilder(endpoint) { Path = path }.Uri;
         }
 
         var headers = NameOf(signal, "HEADERS");
         if (Text(headers)?.Split(',').Any(pair => pair.IndexOf('=', StringComparison.Ordinal) < 1) == true)
         {
-            _warnings.Add($"{headers} is not a list of headers, so nothing is sent with it. Write it as in api-key=secret,site=north.");
+            _warnings.Add(
+                $"{headers} is not a list of headers, so nothing is sent with it. "
+                + "Write it as in api-key=secret,site=north.");
             return null;
         }
 
@@ -96,7 +105,8 @@ internal sealed class TelemetryOptions
         switch (Word(name))
         {
             case null:
-                return endpoint.Port == OtlpHttpPort || endpoint.AbsolutePath != "/" ? OtlpExportProtocol.HttpProtobuf : OtlpExportProtocol.Grpc;
+                var looksLikeHttp = endpoint.Port == OtlpHttpPort || endpoint.AbsolutePath != "/";
+                return looksLikeHttp ? OtlpExportProtocol.HttpProtobuf : OtlpExportProtocol.Grpc;
             case "grpc":
                 return OtlpExportProtocol.Grpc;
             case "http/protobuf":
@@ -135,7 +145,8 @@ internal sealed class TelemetryOptions
             case "always_off" or "parentbased_always_off":
                 return 0;
             case "traceidratio" or "parentbased_traceidratio":
-                if (double.TryParse(Text(Argument) ?? "1", NumberStyles.Float, CultureInfo.InvariantCulture, out var share) && share is >= 0 and <= 1)
+                if (double.TryParse(Text(Argument) ?? "1", NumberStyles.Float, CultureInfo.InvariantCulture, out var share)
+                    && share is >= 0 and <= 1)
                 {
                     return share;
                 }
@@ -143,19 +154,24 @@ internal sealed class TelemetryOptions
                 _warnings.Add($"{Argument} must be a number from 0 to 1, such as 0.01. Using the default sampling.");
                 return null;
             default:
-                _warnings.Add($"{Sampler} must be always_on, always_off or traceidratio, with or without parentbased_. Using the default sampling.");
+                _warnings.Add(
+                    $"{Sampler} must be always_on, always_off or traceidratio, with or without parentbased_. "
+                    + "Using the default sampling.");
                 return null;
         }
     }
 }
 
 /// <summary>Where one signal goes.</summary>
-internal sealed record OtlpTarget(Uri Endpoint, OtlpExportProtocol Protocol, string? Headers = null, int? TimeoutMilliseconds = null)
+internal sealed record OtlpTarget(
+    Uri Endpoint, OtlpExportProtocol Protocol, string? Headers = null, int? TimeoutMilliseconds = null)
 {
     /// <summary>Certificates and compression stay as the exporter has read them.</summary>
     public OtlpExporterOptions ApplyTo(OtlpExporterOptions options)
     {
-        (options.Protocol, options.Endpoint, options.Headers) = (Protocol, Endpoint, Headers);
+        options.Protocol = Protocol;
+        options.Endpoint = Endpoint;
+        options.Headers = Headers;
         options.TimeoutMilliseconds = TimeoutMilliseconds ?? 10_000;
         return options;
     }

@@ -7,8 +7,9 @@ using OpenTelemetry.Trace;
 namespace ControlMesh.Actors.Telemetry;
 
 /// <summary>
-/// Turns finished work into spans and exports them, away from the lanes. It takes from its queue only as fast as the collector takes
-/// from it, so a trace is sent whole or counted as dropped, where the SDK's own batching would lose single spans in a burst.
+/// Turns finished work into spans and exports them, away from the lanes. It takes from its queue only as fast as the
+/// collector takes from it, so a trace is sent whole or counted as dropped, where the SDK's own batching would lose
+/// single spans in a burst.
 /// </summary>
 internal sealed class TraceExport<T> : IDisposable
 {
@@ -19,9 +20,12 @@ internal sealed class TraceExport<T> : IDisposable
     private readonly TracerProvider _provider;
     private bool _isFailing;
 
-    public TraceExport(BaseExporter<Activity> exporter, ResourceBuilder resource, EventBus events, Action<ActivitySource, T> describe)
+    public TraceExport(
+        BaseExporter<Activity> exporter, ResourceBuilder resource, EventBus events, Action<ActivitySource, T> describe)
     {
-        (_describe, _events, _gatherer) = (describe, events, new Gatherer(exporter, _source));
+        _describe = describe;
+        _events = events;
+        _gatherer = new Gatherer(exporter, _source);
         _provider = Sdk.CreateTracerProviderBuilder()
             .SetResourceBuilder(resource)
             .AddSource(_source.Name)
@@ -55,14 +59,16 @@ internal sealed class TraceExport<T> : IDisposable
             _isFailing = !isTaken;
             var (code, text) = isTaken
                 ? ("collector-recovered", "The collector takes traces again.")
-                : ("collector-lost", "The collector does not take traces. Check it, and OTEL_EXPORTER_OTLP_ENDPOINT and _PROTOCOL. Control goes on.");
+                : ("collector-lost", "The collector does not take traces. "
+                    + "Check it, and OTEL_EXPORTER_OTLP_ENDPOINT and _PROTOCOL. Control goes on.");
             _events.Publish(new MeshEvent(DateTimeOffset.UtcNow, EventKind.Node, null, code, text));
         }
 
         return isTaken;
     }
 
-    private sealed class Gatherer(BaseExporter<Activity> target, ActivitySource source) : BaseExportProcessor<Activity>(target)
+    private sealed class Gatherer(BaseExporter<Activity> target, ActivitySource source)
+        : BaseExportProcessor<Activity>(target)
     {
         public List<Activity> Spans { get; } = [];
 

@@ -5,8 +5,9 @@ using Akka.Dispatch;
 namespace ControlMesh.Actors.Time;
 
 /// <summary>
-/// The actors' one source of time, and the single thread that a loop's actors run on. Every waiting message is handled before
-/// the next timer fires, so a deadline never overtakes an answer that is already there, and virtual time is deterministic.
+/// The actors' one source of time, and the single thread that a loop's actors run on. Every waiting message is handled
+/// before the next timer fires, so a deadline never overtakes an answer that is already there, and virtual time is
+/// deterministic.
 /// </summary>
 internal abstract class Lane
 {
@@ -51,7 +52,9 @@ internal abstract class Lane
     /// <summary>Runs an action on the lane, from any thread.</summary>
     public void Post(Action action) => Execute(new ActionRunnable(action));
 
-    /// <summary>Ends when the lane has handled all that was posted before, and every message that followed from it.</summary>
+    /// <summary>
+    /// Ends when the lane has handled all that was posted before, and every message that followed from it.
+    /// </summary>
     public Task CatchUpAsync()
     {
         var done = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);

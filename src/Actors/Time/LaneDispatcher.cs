@@ -32,7 +32,10 @@ internal sealed class LaneDispatcher : MessageDispatcher
         private readonly LaneDispatcher _dispatcher;
 
         public Registration(Dispatchers dispatchers, Lane lane)
-            : base(ConfigurationFactory.ParseString($"id = {lane.DispatcherId}").WithFallback(dispatchers.DefaultDispatcherConfig), dispatchers.Prerequisites) =>
+            : base(
+                ConfigurationFactory.ParseString($"id = {lane.DispatcherId}")
+                    .WithFallback(dispatchers.DefaultDispatcherConfig),
+                dispatchers.Prerequisites) =>
             _dispatcher = new LaneDispatcher(this, lane);
 
         public override MessageDispatcher Dispatcher() => _dispatcher;

@@ -6,10 +6,11 @@ using Akka.Dispatch.MessageQueues;
 namespace ControlMesh.Actors.Time;
 
 /// <summary>
-/// A mailbox for actors that seldom have more than one message. With thousands of loops, a sample's time goes on cache misses, and
-/// Akka's own queue spreads over several cache lines where this one has its next message in the first.
+/// A mailbox for actors that seldom have more than one message. With thousands of loops, a sample's time goes on cache
+/// misses, and Akka's own queue spreads over several cache lines where this one has its next message in the first.
 /// </summary>
-internal sealed class LaneMailbox(Settings settings, Config config) : MailboxType(settings, config), IProducesMessageQueue<LaneMailbox.Messages>
+internal sealed class LaneMailbox(Settings settings, Config config)
+    : MailboxType(settings, config), IProducesMessageQueue<LaneMailbox.Messages>
 {
     public override IMessageQueue Create(IActorRef owner, ActorSystem system) => new Messages();
 
@@ -48,7 +49,7 @@ internal sealed class LaneMailbox(Settings settings, Config config) : MailboxTyp
                 return false;
             }
 
-            // Only the mailbox's own turn takes messages, so there is still one.
+            // Only this method takes messages from the mailbox, so it cannot have become empty.
             lock (this)
             {
                 envelope = _first;

@@ -3,7 +3,9 @@ using ControlMesh.Actors.Recording;
 
 namespace ControlMesh.Actors.Time;
 
-/// <summary>A lane with a thread of its own, on the monotonic clock. Nothing else in the process can occupy that thread.</summary>
+/// <summary>
+/// A lane with a thread of its own, on the monotonic clock. Nothing else in the process can occupy that thread.
+/// </summary>
 internal sealed class RealTimeLane : Lane, IDisposable
 {
     /// <summary>Solves are handed over together, because waking a thread costs as much as a small solve.</summary>
@@ -90,7 +92,7 @@ internal sealed class RealTimeLane : Lane, IDisposable
         }
         catch (Exception)
         {
-            // There is nobody left to tell.
+            // Publishing the event failed too, so there is nowhere to report this.
         }
     }
 

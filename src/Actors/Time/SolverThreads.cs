@@ -1,8 +1,9 @@
 namespace ControlMesh.Actors.Time;
 
 /// <summary>
-/// The bounded threads that solvers run on. When all of them are stuck in long solves while others wait, one more is started,
-/// so that a rung that never returns starves no other loop. The queue is bounded because a rung has one solve under way.
+/// The bounded threads that solvers run on. When all of them are stuck in long solves while others wait, one more is
+/// started, so that a rung that never returns starves no other loop. The queue is bounded because a rung has one solve
+/// under way.
 /// </summary>
 internal sealed class SolverThreads : IDisposable
 {

@@ -14,7 +14,9 @@ internal enum Urgency
 
 internal static class ThreadUrgency
 {
-    /// <summary>Sets the calling thread's urgency. Raising it takes a privilege on Linux, and without that nothing changes.</summary>
+    /// <summary>
+    /// Sets the calling thread's urgency. Raising it takes a privilege on Linux, and without that nothing changes.
+    /// </summary>
     public static void Set(Urgency urgency)
     {
         if (OperatingSystem.IsLinux())

@@ -1,6 +1,8 @@
 namespace ControlMesh.Actors.Time;
 
-/// <summary>A lane on the caller's thread, whose time jumps from timer to timer. Computing takes no time here.</summary>
+/// <summary>
+/// A lane on the caller's thread, whose time jumps from timer to timer. Computing takes no time here.
+/// </summary>
 internal sealed class VirtualLane : Lane
 {
     private TimeSpan _now;

@@ -26,7 +26,8 @@ internal sealed record Account(string Name, AccountKind Kind, Role Role, string 
     /// <summary>Of PBKDF2 with HMAC-SHA-512. Each hash records its own count, so this can grow.</summary>
     private const int Iterations = 210_000;
 
-    private static readonly PasswordHasher<string> Hasher = new(Options.Create(new PasswordHasherOptions { IterationCount = Iterations }));
+    private static readonly PasswordHasher<string> Hasher =
+        new(Options.Create(new PasswordHasherOptions { IterationCount = Iterations }));
 
     /// <summary>Changes with the secret, which ends the sessions that the old one began.</summary>
     internal string Stamp => Digest(Hash);
@@ -41,14 +42,18 @@ internal sealed record Account(string Name, AccountKind Kind, Role Role, string 
         return new Account(name, AccountKind.Token, role, Digest(token));
     }
 
-    public static string Digest(string secret) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(secret)));
+    public static string Digest(string secret) =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(secret)));
 
     public static ClaimsPrincipal Principal(string name, Role role, string stamp = "") =>
-        new(new ClaimsIdentity([new(ClaimTypes.Name, name), new(ClaimTypes.Role, role.ToString()), new(StampClaim, stamp)], "ControlMesh"));
+        new(new ClaimsIdentity(
+            [new(ClaimTypes.Name, name), new(ClaimTypes.Role, role.ToString()), new(StampClaim, stamp)],
+            "ControlMesh"));
 
     public ClaimsPrincipal Principal() => Principal(Name, Role, Stamp);
 
     public bool IsNamed(string? name) => string.Equals(Name, name, StringComparison.OrdinalIgnoreCase);
 
-    public bool HasPassword(string password) => Hasher.VerifyHashedPassword(Name, Hash, password) != PasswordVerificationResult.Failed;
+    public bool HasPassword(string password) =>
+        Hasher.VerifyHashedPassword(Name, Hash, password) != PasswordVerificationResult.Failed;
 }

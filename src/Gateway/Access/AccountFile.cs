@@ -5,14 +5,17 @@ using ControlMesh.Plants;
 
 namespace ControlMesh.Gateway.Access;
 
-/// <summary>The accounts of a data folder. The file is replaced as a whole, so a running node never reads half of it.</summary>
+/// <summary>
+/// The accounts of a data folder. The file is replaced as a whole, so a running node never reads half of it.
+/// </summary>
 internal sealed class AccountFile(string folder)
 {
     public const int MaxAccounts = 1000;
 
     private const int Version = 1, MaxBytes = 4 << 20;
 
-    private static readonly JsonSerializerOptions Format = new(ApiJson.Options) { WriteIndented = true, RespectNullableAnnotations = true };
+    private static readonly JsonSerializerOptions Format =
+        new(ApiJson.Options) { WriteIndented = true, RespectNullableAnnotations = true };
 
     public string Path { get; } = System.IO.Path.Combine(folder, "accounts.json");
 
@@ -30,21 +33,28 @@ internal sealed class AccountFile(string folder)
             if (root is JsonObject && root["version"].Deserialize<int>() is > Version and var version)
             {
                 throw new SetupException(
-                    $"The file has version {version}, and this ControlMesh reads only {Version}.", "Upgrade ControlMesh.", Path);
+                    $"The file has version {version}, and this ControlMesh reads only {Version}.",
+                    "Upgrade ControlMesh.",
+                    Path);
             }
 
-            return root.Deserialize<Content>(Format) is { } content && content.Accounts.TrueForAll(account => account is not null)
+            return root.Deserialize<Content>(Format) is { } content
+                && content.Accounts.TrueForAll(account => account is not null)
                 ? content.Accounts
                 : throw new JsonException();
         }
         catch (Exception error) when (error is JsonException or ArgumentException)
         {
             throw new SetupException(
-                "The accounts are damaged.", "Restore the file, or delete it and make them again with 'controlmesh access'.", Path);
+                "The accounts are damaged.",
+                "Restore the file, or delete it and make them again with 'controlmesh access'.",
+                Path);
         }
     }
 
-    /// <summary>Changes the accounts. A second change at the same time fails, and so neither is lost unnoticed.</summary>
+    /// <summary>
+    /// Changes the accounts. A second change at the same time fails, and so neither is lost unnoticed.
+    /// </summary>
     public void Change(Action<List<Account>> change)
     {
         Directory.CreateDirectory(folder);
@@ -56,7 +66,8 @@ internal sealed class AccountFile(string folder)
             throw new SetupException($"There would be more than {MaxAccounts} accounts.", "Remove some.", Path);
         }
 
-        var (draft, options) = (Path + ".new", new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write });
+        var draft = Path + ".new";
+        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
         if (!OperatingSystem.IsWindows())
         {
             options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;

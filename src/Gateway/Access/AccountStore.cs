@@ -17,17 +17,20 @@ internal sealed class AccountStore
     /// <exception cref="SetupException">The file is newer, damaged or out of reach.</exception>
     public AccountStore(string? folder, EventBus events)
     {
-        (_file, _events) = (folder is null ? null : new AccountFile(folder), events);
+        _file = folder is null ? null : new AccountFile(folder);
+        _events = events;
         _version = VersionOnDisk();
-        (_accounts, _hasHadFile) = (_file?.Read() ?? [], _version is not null);
+        _accounts = _file?.Read() ?? [];
+        _hasHadFile = _version is not null;
     }
 
-    /// <summary>Once true it stays so: to lose the accounts must lock the door, not open it.</summary>
+    /// <summary>Once true it stays so, because losing the accounts must refuse everyone, not admit everyone.</summary>
     public bool IsLoginRequired => Refresh().IsRequired;
 
     public bool IsEmpty => Refresh().Accounts.Count == 0;
 
-    public Account? User(string name) => Refresh().Accounts.Find(account => account.Kind == AccountKind.User && account.IsNamed(name));
+    public Account? User(string name) =>
+        Refresh().Accounts.Find(account => account.Kind == AccountKind.User && account.IsNamed(name));
 
     public Account? Token(string token)
     {
@@ -35,12 +38,17 @@ internal sealed class AccountStore
         return Refresh().Accounts.Find(account => account.Kind == AccountKind.Token && account.Hash == hash);
     }
 
-    /// <summary>The account that a caller was authenticated as, unless it has since been removed or given a new secret.</summary>
+    /// <summary>
+    /// The account that a caller was authenticated as, unless it has since been removed or given a new secret.
+    /// </summary>
     public Account? Behind(ClaimsPrincipal user) =>
-        Refresh().Accounts.Find(account => account.IsNamed(user.Identity?.Name) && user.HasClaim(Account.StampClaim, account.Stamp));
+        Refresh().Accounts.Find(account =>
+            account.IsNamed(user.Identity?.Name) && user.HasClaim(Account.StampClaim, account.Stamp));
 
     private (DateTime, long)? VersionOnDisk() =>
-        _file is not null && new FileInfo(_file.Path) is { Exists: true } found ? (found.LastWriteTimeUtc, found.Length) : null;
+        _file is not null && new FileInfo(_file.Path) is { Exists: true } found
+            ? (found.LastWriteTimeUtc, found.Length)
+            : null;
 
     private (List<Account> Accounts, bool IsRequired) Refresh()
     {
@@ -48,7 +56,9 @@ internal sealed class AccountStore
         {
             if (VersionOnDisk() is var version && version != _version)
             {
-                (_version, _hasHadFile, _accounts) = (version, true, []);
+                _version = version;
+                _hasHadFile = true;
+                _accounts = [];
                 var text = "The accounts were changed.";
                 try
                 {

@@ -14,20 +14,29 @@ internal sealed class Audit(EventBus events, MeshClock clock)
     private const int LongestText = 1000;
 
     public void Record(string? who, string? loop, string code, string text) => events.Publish(
-        new MeshEvent(clock.Date(), EventKind.Command, loop, code, text.Length > LongestText ? text[..LongestText] + "…" : text, who));
+        new MeshEvent(clock.Date(), EventKind.Command, loop, code, Shortened(text), who));
 
-    /// <summary>Records the refusals, whichever later stage makes them. A caller without a login cannot fill the log.</summary>
+    private static string Shortened(string text) => text.Length > LongestText ? text[..LongestText] + "…" : text;
+
+    /// <summary>
+    /// Records the refusals, whichever later stage makes them. A caller without a login cannot fill the log.
+    /// </summary>
     public async Task InvokeAsync(HttpContext http, RequestDelegate next)
     {
         try
         {
             await next(http).ConfigureAwait(false);
         }
-        catch (Exception error) when (http.GetEndpoint()?.Metadata.GetMetadata<CommandName>() is { } command && http.User.Role() > Role.Anyone
+        catch (Exception error) when (http.GetEndpoint()?.Metadata.GetMetadata<CommandName>() is { } command
+            && http.User.Role() > Role.Anyone
             && http.Features.Get<Intent>()?.IsDone != true)
         {
             var intent = IntentOf(http, command);
-            Record(http.Who(), intent.Loop, $"{command.Code}-refused", $"Refused: {intent.Text}. {Problems.Explain(error).Message}");
+            Record(
+                http.Who(),
+                intent.Loop,
+                $"{command.Code}-refused",
+                $"Refused: {intent.Text}. {Problems.Explain(error).Message}");
             throw;
         }
     }
@@ -68,7 +77,8 @@ internal static class AuditedRoutes
     }
 
     /// <summary>Says what the command asks for, in more detail than its route does.</summary>
-    public static void Intends(this HttpContext http, string text, string? loop = null) => http.Features.Set(new Intent(text, loop));
+    public static void Intends(this HttpContext http, string text, string? loop = null) =>
+        http.Features.Set(new Intent(text, loop));
 
     public static string Who(this HttpContext http) => http.User.Identity!.Name!;
 }

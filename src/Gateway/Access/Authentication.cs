@@ -12,7 +12,9 @@ using Microsoft.Extensions.Options;
 
 namespace ControlMesh.Gateway.Access;
 
-/// <summary>Cookies for people and bearer tokens for scripts. Where there are no accounts, every caller is the engineer "local".</summary>
+/// <summary>
+/// Cookies for people and bearer tokens for scripts. Where there are no accounts, every caller is the engineer "local".
+/// </summary>
 internal static class Authentication
 {
     public const string Local = "local";
@@ -25,15 +27,22 @@ internal static class Authentication
 
     /// <param name="services">The web application's services.</param>
     /// <param name="accounts">Who may log in.</param>
-    /// <param name="folder">The data folder, which keeps the keys of the cookies so that sessions outlive a restart.</param>
+    /// <param name="folder">
+    /// The data folder, which keeps the keys of the cookies so that sessions outlive a restart.
+    /// </param>
     /// <param name="port">Tells apart the cookies of two nodes on one host.</param>
     /// <param name="isSecure">Whether browsers reach the node by HTTPS.</param>
-    public static void AddAccess(this IServiceCollection services, AccountStore accounts, string? folder, int port, bool isSecure)
+    public static void AddAccess(
+        this IServiceCollection services, AccountStore accounts, string? folder, int port, bool isSecure)
     {
         services.AddAuthorization().AddSingleton(accounts).AddSingleton<IAuthorizationMiddlewareResultHandler, Verdicts>();
-        services.AddAuthenticationCore(options => options.DefaultScheme = Bearer).AddWebEncoders().AddSingleton(TimeProvider.System);
-        var schemes = new AuthenticationBuilder(services).AddScheme<AuthenticationSchemeOptions, TokenHandler>(Bearer, options =>
-            options.ForwardDefaultSelector = http => accounts.IsLoginRequired && TokenOf(http.Request) is null ? Cookie : null);
+        services.AddAuthenticationCore(options => options.DefaultScheme = Bearer)
+            .AddWebEncoders()
+            .AddSingleton(TimeProvider.System);
+        var schemes = new AuthenticationBuilder(services);
+        schemes.AddScheme<AuthenticationSchemeOptions, TokenHandler>(Bearer, options =>
+            options.ForwardDefaultSelector = http =>
+                accounts.IsLoginRequired && TokenOf(http.Request) is null ? Cookie : null);
         if (folder is null)
         {
             return;
@@ -43,7 +52,9 @@ internal static class Authentication
         var hosted = services.Count;
         services.AddDataProtection().SetApplicationName("ControlMesh").PersistKeysToFileSystem(
             new DirectoryInfo(Path.Combine(folder, "keys")));
-        services.Skip(hosted).Where(service => service.ServiceType == typeof(Microsoft.Extensions.Hosting.IHostedService)).ToList()
+        services.Skip(hosted)
+            .Where(service => service.ServiceType == typeof(Microsoft.Extensions.Hosting.IHostedService))
+            .ToList()
             .ForEach(service => services.Remove(service));
         schemes.AddCookie(options =>
         {
@@ -60,7 +71,8 @@ internal static class Authentication
     }
 
     private static string? TokenOf(HttpRequest request) =>
-        request.Headers.Authorization.ToString() is var header && header.StartsWith(Bearer + " ", StringComparison.OrdinalIgnoreCase)
+        request.Headers.Authorization.ToString() is var header
+        && header.StartsWith(Bearer + " ", StringComparison.OrdinalIgnoreCase)
             ? header[Bearer.Length..].Trim()
             : null;
 
@@ -74,7 +86,9 @@ internal static class Authentication
                 ? accounts.Token(TokenOf(Request) ?? "")?.Principal()
                 : Account.Principal(Local, Role.Engineer);
             return Task.FromResult(
-                user is null ? AuthenticateResult.NoResult() : AuthenticateResult.Success(new AuthenticationTicket(user, Bearer)));
+                user is null
+                    ? AuthenticateResult.NoResult()
+                    : AuthenticateResult.Success(new AuthenticationTicket(user, Bearer)));
         }
     }
 
@@ -89,10 +103,14 @@ internal static class Authentication
                 return next(context);
             }
 
-            var (has, needs) = (context.User.Role(), context.GetEndpoint()!.Metadata.GetRequiredMetadata<AccessRule>().Least);
+            var has = context.User.Role();
+            var needs = context.GetEndpoint()!.Metadata.GetRequiredMetadata<AccessRule>().Least;
             throw has == Role.Anyone
-                ? new RefusalException(StatusCodes.Status401Unauthorized, "Log in, or send a valid token as 'Authorization: Bearer TOKEN'.")
-                : new RefusalException(StatusCodes.Status403Forbidden, $"This needs the role {needs.Word()}, and yours is {has.Word()}.");
+                ? new RefusalException(
+                    StatusCodes.Status401Unauthorized,
+                    "Log in, or send a valid token as 'Authorization: Bearer TOKEN'.")
+                : new RefusalException(
+                    StatusCodes.Status403Forbidden, $"This needs the role {needs.Word()}, and yours is {has.Word()}.");
         }
     }
 }

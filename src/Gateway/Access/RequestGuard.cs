@@ -13,18 +13,21 @@ internal sealed class RequestGuard(bool isLoopbackOnly) : IDisposable
     public const int MaxBodyBytes = 1 << 20, MaxConnections = 1000;
     public const int RequestsPerSecond = 1000, LongestBurst = 5000;
 
-    private const string Policy = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; font-src 'self'; "
+    private const string Policy = "default-src 'none'; script-src 'self'; style-src 'self'; "
+        + "connect-src 'self'; font-src 'self'; "
         + "manifest-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
 
     private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
 
     private readonly PartitionedRateLimiter<IPAddress> _rate = PartitionedRateLimiter.Create<IPAddress, IPAddress>(address =>
         RateLimitPartition.GetTokenBucketLimiter(
-            address, _ => new() { TokenLimit = LongestBurst, TokensPerPeriod = RequestsPerSecond, ReplenishmentPeriod = Second }));
+            address,
+            _ => new() { TokenLimit = LongestBurst, TokensPerPeriod = RequestsPerSecond, ReplenishmentPeriod = Second }));
 
     public Task InvokeAsync(HttpContext http, RequestDelegate next)
     {
-        var (request, headers) = (http.Request, http.Response.Headers);
+        var request = http.Request;
+        var headers = http.Response.Headers;
         headers.ContentSecurityPolicy = Policy;
         headers.XContentTypeOptions = "nosniff";
         headers.CacheControl = "no-store";
@@ -34,11 +37,13 @@ internal sealed class RequestGuard(bool isLoopbackOnly) : IDisposable
         using var lease = _rate.AttemptAcquire(http.Connection.RemoteIpAddress ?? IPAddress.None);
         if (!lease.IsAcquired)
         {
-            var detail = $"This address sends more than {RequestsPerSecond} requests a second. Send fewer, or read /api/stream.";
+            var detail = $"This address sends more than {RequestsPerSecond} requests a second. "
+                + "Send fewer, or read /api/stream.";
             throw new RefusalException(StatusCodes.Status429TooManyRequests, detail) { RetryAfter = Second };
         }
 
-        // A page elsewhere can point a name of its own at 127.0.0.1, and the browser then takes the node for that page's origin.
+        // A page elsewhere can point a name of its own at 127.0.0.1, and the browser then takes the node for that
+        // page's origin.
         if (isLoopbackOnly && !IsLoopback(request.Host.Host))
         {
             throw new RefusalException(
@@ -50,7 +55,8 @@ internal sealed class RequestGuard(bool isLoopbackOnly) : IDisposable
         if (IsFromAnotherSite(request))
         {
             throw new RefusalException(
-                StatusCodes.Status403Forbidden, "The request comes from a page of another origin. Use this node's own console.");
+                StatusCodes.Status403Forbidden,
+                "The request comes from a page of another origin. Use this node's own console.");
         }
 
         return request.ContentLength > MaxBodyBytes
@@ -65,7 +71,9 @@ internal sealed class RequestGuard(bool isLoopbackOnly) : IDisposable
         host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
             || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
 
-    /// <summary>A page cannot set either header. A script sends neither, and has no cookie that it did not ask for.</summary>
+    /// <summary>
+    /// A page cannot set either header. A script sends neither, and has no cookie that it did not ask for.
+    /// </summary>
     private bool IsFromAnotherSite(HttpRequest request)
     {
         var site = request.Headers["Sec-Fetch-Site"].ToString();

@@ -20,7 +20,8 @@ internal static class AccessRules
 {
     public static T For<T>(this T route, Role least)
         where T : IEndpointConventionBuilder =>
-        route.WithMetadata(new AccessRule(least)).RequireAuthorization(policy => policy.RequireAssertion(call => call.User.Role() >= least));
+        route.WithMetadata(new AccessRule(least))
+            .RequireAuthorization(policy => policy.RequireAssertion(call => call.User.Role() >= least));
 
     public static string Word(this Role role) => role.ToString().ToLowerInvariant();
 

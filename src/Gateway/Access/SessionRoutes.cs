@@ -19,7 +19,9 @@ internal sealed record Session(string? Name, Role? Role, bool LoginRequired);
 /// <summary>Logging in and out.</summary>
 internal sealed class SessionRoutes(AccountStore accounts, Audit audit) : IHttpRoutes, IDisposable
 {
-    /// <summary>Failures in one window. The first is low and the others high, so that one careless client locks nobody else out.</summary>
+    /// <summary>
+    /// Failures in one window. The first is low and the others high, so that one careless client locks nobody else out.
+    /// </summary>
     public const int PerNameAndAddress = 5, PerAddress = 30, PerName = 100;
 
     private const int MaxWaiting = 20;
@@ -27,9 +29,12 @@ internal sealed class SessionRoutes(AccountStore accounts, Audit audit) : IHttpR
     private static readonly TimeSpan Window = TimeSpan.FromMinutes(5);
 
     /// <summary>Makes an unknown name take as long as a wrong password.</summary>
-    private static readonly Lazy<Account> Nobody = new(() => Account.ForUser("", Role.Anyone, Guid.NewGuid().ToString()));
+    private static readonly Lazy<Account> Nobody =
+        new(() => Account.ForUser("", Role.Anyone, Guid.NewGuid().ToString()));
 
-    /// <summary>A hash takes a tenth of a second of a processor that the loops need, so there is one at a time.</summary>
+    /// <summary>
+    /// A hash takes a tenth of a second of a processor that the loops need, so there is one at a time.
+    /// </summary>
     private readonly ConcurrencyLimiter _hashing = new(new() { PermitLimit = 1, QueueLimit = MaxWaiting });
     private readonly PartitionedRateLimiter<Count> _failures = PartitionedRateLimiter.Create<Count, Count>(
         count => RateLimitPartition.GetFixedWindowLimiter(count, _ => new() { PermitLimit = count.Most, Window = Window }));
@@ -64,7 +69,8 @@ internal sealed class SessionRoutes(AccountStore accounts, Audit audit) : IHttpR
             return Describe(http.User);
         }
 
-        var (name, address) = (login.Name.ToUpperInvariant(), $"{http.Connection.RemoteIpAddress}");
+        var name = login.Name.ToUpperInvariant();
+        var address = $"{http.Connection.RemoteIpAddress}";
         Count[] counts = [new($"{address} {name}", PerNameAndAddress), new(address, PerAddress), new(name, PerName)];
         using var turn = await _hashing.AcquireAsync(1, http.RequestAborted).ConfigureAwait(false);
         if (!turn.IsAcquired || !Array.TrueForAll(counts, count => _failures.AttemptAcquire(count, 0).IsAcquired))

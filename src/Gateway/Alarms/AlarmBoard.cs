@@ -2,7 +2,9 @@ using ControlMesh.Actors.Recording;
 
 namespace ControlMesh.Gateway.Alarms;
 
-/// <summary>The states of a node's alarms, after ISA-18.2. It knows no clock. Any thread may call it, and no lane does.</summary>
+/// <summary>
+/// The states of a node's alarms, after ISA-18.2. It knows no clock. Any thread may call it, and no lane does.
+/// </summary>
 internal sealed class AlarmBoard(string node, EventBus events)
 {
     private readonly Lock _gate = new();
@@ -40,7 +42,9 @@ internal sealed class AlarmBoard(string node, EventBus events)
             }
 
             HashSet<string> ofNode =
-                [.. _entries.Values.Where(entry => entry.Alarm is { Loop: null, Active: true }).Select(entry => entry.Alarm.Code)];
+                [.. _entries.Values
+                    .Where(entry => entry.Alarm is { Loop: null, Active: true })
+                    .Select(entry => entry.Alarm.Code)];
             foreach (var cause in causes)
             {
                 var explanation = Array.Find(cause.Kind.Behind, kind => (cause.IsAboutTime && ofNode.Contains(kind.Code))
@@ -54,7 +58,8 @@ internal sealed class AlarmBoard(string node, EventBus events)
 
     /// <returns>The alarms that were listed, as they are now.</returns>
     public List<Alarm> Acknowledge(IEnumerable<string> ids, string who) =>
-        Change(ids, entry => entry.Alarm.Acknowledged ? entry.Alarm : entry.Alarm with { Acknowledged = true, AcknowledgedBy = who });
+        Change(ids, entry =>
+            entry.Alarm.Acknowledged ? entry.Alarm : entry.Alarm with { Acknowledged = true, AcknowledgedBy = who });
 
     /// <summary>Shelves an alarm, or with null takes it off its shelf.</summary>
     /// <returns>The alarm as it is now, or null when it is not listed.</returns>
@@ -90,7 +95,8 @@ internal sealed class AlarmBoard(string node, EventBus events)
     {
         if (!_entries.TryGetValue(cause.Id, out var entry))
         {
-            var alarm = new Alarm(cause.Id, node, cause.Loop, cause.Kind.Code, cause.Kind.Priority, cause.Text) { Raised = now };
+            var kind = cause.Kind;
+            var alarm = new Alarm(cause.Id, node, cause.Loop, kind.Code, kind.Priority, cause.Text) { Raised = now };
             _entries[cause.Id] = entry = new Entry(alarm);
         }
 
@@ -113,12 +119,15 @@ internal sealed class AlarmBoard(string node, EventBus events)
                 Publish(entry.Alarm, now, $"{entry.Alarm.Code}-cleared", $"The {entry.Alarm.Code} alarm has cleared.");
             }
 
-            (entry.IsAnnounced, entry.IsLogged) = (false, false);
+            entry.IsAnnounced = false;
+            entry.IsLogged = false;
             Set(entry, entry.Alarm with { Active = false, SuppressedBy = null });
         }
     }
 
-    /// <summary>Only for a cause that is present, so that a consequence does not surface as its off delay runs out.</summary>
+    /// <summary>
+    /// Only for a cause that is present, so that a consequence does not surface as its off delay runs out.
+    /// </summary>
     private void Announce(Entry entry, string? explanation, DateTimeOffset now)
     {
         var alarm = entry.Alarm with { SuppressedBy = explanation };
@@ -129,8 +138,9 @@ internal sealed class AlarmBoard(string node, EventBus events)
         }
         else if (!entry.IsAnnounced)
         {
-            // The storage reports its own beginnings and ends.
-            (entry.IsAnnounced, entry.IsLogged) = (true, alarm.Code != AlarmKind.Storage.Code);
+            // StorageHealth already publishes an event when storage fails and when it recovers.
+            entry.IsAnnounced = true;
+            entry.IsLogged = alarm.Code != AlarmKind.Storage.Code;
             alarm = alarm with { Raised = now, Acknowledged = false, AcknowledgedBy = null, Count = alarm.Count + 1 };
             if (entry.IsLogged)
             {
@@ -145,7 +155,8 @@ internal sealed class AlarmBoard(string node, EventBus events)
     {
         if (alarm != entry.Alarm)
         {
-            (entry.Alarm, _hasChanged) = (alarm, true);
+            entry.Alarm = alarm;
+            _hasChanged = true;
         }
     }
 
@@ -156,12 +167,14 @@ internal sealed class AlarmBoard(string node, EventBus events)
             return;
         }
 
-        foreach (var (id, _) in _entries.Where(entry => entry.Value.Alarm is { Active: false, Acknowledged: true, Shelf: null }))
+        var finished = _entries.Where(entry => entry.Value.Alarm is { Active: false, Acknowledged: true, Shelf: null });
+        foreach (var (id, _) in finished)
         {
             _entries.Remove(id);
         }
 
-        (_listing, _hasChanged) = (new Listing(Alarm.WorstFirst(_entries.Values.Select(entry => entry.Alarm))), false);
+        _listing = new Listing(Alarm.WorstFirst(_entries.Values.Select(entry => entry.Alarm)));
+        _hasChanged = false;
     }
 
     private void Publish(Alarm alarm, DateTimeOffset now, string code, string text) =>

@@ -12,7 +12,9 @@ internal enum Priority
 /// <summary>One kind of alarm.</summary>
 /// <param name="Code">A fixed word for scripts.</param>
 /// <param name="Priority">How soon an operator must respond.</param>
-/// <param name="Behind">The alarms that explain this one. None has a lower priority, so that suppression never hides urgency.</param>
+/// <param name="Behind">
+/// The alarms that explain this one. None has a lower priority, so that suppression never hides urgency.
+/// </param>
 internal sealed record AlarmKind(string Code, Priority Priority, params AlarmKind[] Behind)
 {
     public static readonly AlarmKind Storage = new("storage", Priority.High);
@@ -42,7 +44,9 @@ internal sealed record Cause(AlarmKind Kind, string? Loop, string Text, TimeSpan
 {
     public string Id { get; init; } = IdOf(Kind, Loop);
 
-    /// <summary>Whether it comes of something that was not in time, which trouble of the node or the cluster would explain.</summary>
+    /// <summary>
+    /// Whether it comes of something that was not in time, which trouble of the node or the cluster would explain.
+    /// </summary>
     public bool IsAboutTime { get; init; }
 
     public static string IdOf(AlarmKind kind, string? loop) => loop is null ? kind.Code : $"{loop}:{kind.Code}";

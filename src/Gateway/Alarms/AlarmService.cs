@@ -12,7 +12,8 @@ using Microsoft.Extensions.Hosting;
 namespace ControlMesh.Gateway.Alarms;
 
 /// <summary>
-/// Runs an edge's alarms. Lanes only mark what their samples show; all else happens a few times a second on the thread pool.
+/// Runs an edge's alarms. Lanes only mark what their samples show; all else happens a few times a second on the thread
+/// pool.
 /// </summary>
 internal sealed class AlarmService(
     LiveMesh mesh, MeshDocument document, EventBus events, IClusterView? cluster = null, StorageHealth? storage = null,
@@ -46,7 +47,8 @@ internal sealed class AlarmService(
         var alarm = Board.Shelve(id, shelf);
         if (alarm is not null && store is not null)
         {
-            await store.SetAsync(ShelfKey + id, shelf is null ? null : JsonSerializer.Serialize(alarm, ApiJson.Options)).ConfigureAwait(false);
+            var json = shelf is null ? null : JsonSerializer.Serialize(alarm, ApiJson.Options);
+            await store.SetAsync(ShelfKey + id, json).ConfigureAwait(false);
         }
 
         return alarm;
@@ -56,7 +58,8 @@ internal sealed class AlarmService(
     {
         foreach (var (key, json) in store?.List(ShelfKey) ?? new Dictionary<string, string>())
         {
-            if (JsonSerializer.Deserialize<Alarm>(json, ApiJson.Options) is { } alarm && alarm.Shelf?.Until > DateTimeOffset.UtcNow)
+            var alarm = JsonSerializer.Deserialize<Alarm>(json, ApiJson.Options);
+            if (alarm?.Shelf?.Until > DateTimeOffset.UtcNow)
             {
                 Board.Restore(alarm);
             }
@@ -81,7 +84,9 @@ internal sealed class AlarmService(
 
     private List<Cause> Collect()
     {
-        var (causes, now, shed) = (new List<Cause>(), mesh.Clock.Now, 0);
+        var causes = new List<Cause>();
+        var now = mesh.Clock.Now;
+        var shed = 0;
         foreach (var loop in mesh.Loops.Where(loop => now >= loop.Phase))
         {
             _watches[loop.Definition].Collect(loop.Definition, now, causes);
@@ -92,7 +97,11 @@ internal sealed class AlarmService(
         if (shed + causes.Count(cause => cause.Kind == AlarmKind.Late) > MaxLateLoops)
         {
             causes.Add(
-                new Cause(AlarmKind.Overload, null, "The node is overloaded or was stalled: many loops are late or shed.", NodeOffDelay));
+                new Cause(
+                    AlarmKind.Overload,
+                    null,
+                    "The node is overloaded or was stalled: many loops are late or shed.",
+                    NodeOffDelay));
         }
 
         if (storage?.Problem is { } problem)

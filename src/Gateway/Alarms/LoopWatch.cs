@@ -5,10 +5,14 @@ using ControlMesh.Supervision;
 
 namespace ControlMesh.Gateway.Alarms;
 
-/// <summary>Applies the on delays to one loop's samples on its lane, and hands the causes to another thread without a lock.</summary>
+/// <summary>
+/// Applies the on delays to one loop's samples on its lane, and hands the causes to another thread without a lock.
+/// </summary>
 internal sealed class LoopWatch
 {
-    /// <summary>A cause counts among three times the samples that it needs, so that one which comes and goes is still seen.</summary>
+    /// <summary>
+    /// A cause counts among three times the samples that it needs, so that one which comes and goes is still seen.
+    /// </summary>
     private const int WindowFactor = 3, MaxSamples = 20;
     private const int TimeoutPeriods = 3;
     private const long Never = long.MinValue;
@@ -51,8 +55,8 @@ internal sealed class LoopWatch
     /// <summary>Adds what the last sample shows, and what any other showed since the last call.</summary>
     public void Collect(LoopDefinition loop, TimeSpan now, List<Cause> causes)
     {
-        var patience = TimeoutPeriods * loop.Design.Period;
-        var offDelay = patience > ShortestOffDelay ? patience : ShortestOffDelay;
+        var sampleTimeout = TimeoutPeriods * loop.Design.Period;
+        var offDelay = sampleTimeout > ShortestOffDelay ? sampleTimeout : ShortestOffDelay;
         for (var i = 0; i < _evidence.Length; i++)
         {
             if (Volatile.Read(ref _evidence[i]) is not { } record)
@@ -61,10 +65,12 @@ internal sealed class LoopWatch
             }
 
             var (kind, _, _, describe) = SampleRules.All[i];
-            causes.Add(new Cause(kind, loop.Name, describe(record).TrimEnd(), kind == AlarmKind.Trip ? TimeSpan.Zero : offDelay)
+            var delay = kind == AlarmKind.Trip ? TimeSpan.Zero : offDelay;
+            causes.Add(new Cause(kind, loop.Name, describe(record).TrimEnd(), delay)
             {
                 IsAboutTime = kind == AlarmKind.Late
-                    || (kind == AlarmKind.Fallback && SampleRules.Failure(record)?.Code is ReasonCode.Deadline or ReasonCode.Unavailable or ReasonCode.Overload),
+                    || (kind == AlarmKind.Fallback && SampleRules.Failure(record)?.Code
+                        is ReasonCode.Deadline or ReasonCode.Unavailable or ReasonCode.Overload),
             });
             if (record.Window.Due.Ticks != Volatile.Read(ref _latestDue))
             {
@@ -75,11 +81,14 @@ internal sealed class LoopWatch
         // Twice in a row, because after a stall of the whole process this thread may wake before the lane does.
         var latestDue = Volatile.Read(ref _latestDue);
         var lastSeen = latestDue == Never ? _firstCollected ??= now : TimeSpan.FromTicks(latestDue);
-        var isSilent = !_hasShutDown && now - lastSeen > patience + StallTimeout;
+        var isSilent = !_hasShutDown && now - lastSeen > sampleTimeout + StallTimeout;
         if (isSilent && _wasSilent)
         {
             causes.Add(new Cause(
-                AlarmKind.Stalled, loop.Name, "The loop is not being sampled, and its inputs stay as they are.", ShortestOffDelay));
+                AlarmKind.Stalled,
+                loop.Name,
+                "The loop is not being sampled, and its inputs stay as they are.",
+                ShortestOffDelay));
         }
 
         _wasSilent = isSilent;

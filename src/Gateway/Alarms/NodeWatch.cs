@@ -4,7 +4,9 @@ using ControlMesh.Actors.Recording;
 
 namespace ControlMesh.Gateway.Alarms;
 
-/// <summary>Finds the nodes that do not answer, or that have gone from the cluster without taking their leave.</summary>
+/// <summary>
+/// Finds the nodes that do not answer, or that have gone from the cluster without taking their leave.
+/// </summary>
 internal sealed class NodeWatch
 {
     /// <summary>A lost node may never return under its name, so its alarm does not stand for ever.</summary>
@@ -13,7 +15,9 @@ internal sealed class NodeWatch
     private readonly Dictionary<string, TimeSpan> _lastListed = [];
     private readonly ConcurrentQueue<string> _farewells = new();
 
-    /// <summary>A node can leave between two looks at the membership, and then only its event shows that it meant to.</summary>
+    /// <summary>
+    /// A node can leave between two looks at the membership, and then only its event shows that it meant to.
+    /// </summary>
     public NodeWatch(EventBus events) => events.Published += happened =>
     {
         if (happened.Code == "node-left")
@@ -50,7 +54,8 @@ internal sealed class NodeWatch
             else if (!nodes.Any(node => node.Name == name && node.IsReachable && node.Status != "down"))
             {
                 var text = $"The node {name} does not answer, or is lost.";
-                causes.Add(new Cause(AlarmKind.NodeLost, null, text, AlarmService.NodeOffDelay) { Id = $"{AlarmKind.NodeLost.Code}:{name}" });
+                var id = $"{AlarmKind.NodeLost.Code}:{name}";
+                causes.Add(new Cause(AlarmKind.NodeLost, null, text, AlarmService.NodeOffDelay) { Id = id });
             }
         }
     }

@@ -14,7 +14,8 @@ namespace ControlMesh.Gateway.Alarms;
 /// <param name="OnDelay">How long it must have shown.</param>
 /// <param name="Shows">Runs on the lane, and allocates nothing.</param>
 /// <param name="Describe">Says what is wrong with a sample that shows it.</param>
-internal sealed record SampleRule(AlarmKind Kind, TimeSpan OnDelay, Func<SampleRecord, bool> Shows, Func<SampleRecord, string> Describe);
+internal sealed record SampleRule(
+    AlarmKind Kind, TimeSpan OnDelay, Func<SampleRecord, bool> Shows, Func<SampleRecord, string> Describe);
 
 internal static class SampleRules
 {
@@ -27,17 +28,33 @@ internal static class SampleRules
     [
         new(AlarmKind.Trip, default, record => record.State.Trip is not null, record => $"Tripped. {record.State.Trip}"),
         new(AlarmKind.Link, Brief, record => record.Raw?.Problem is not null, record => record.Raw!.Problem!),
-        new(AlarmKind.Write, Brief, record => record.Outcome is { Succeeded: false }, record => $"Writes fail. {record.Outcome?.Problem}"),
+        new(
+            AlarmKind.Write,
+            Brief,
+            record => record.Outcome is { Succeeded: false },
+            record => $"Writes fail. {record.Outcome?.Problem}"),
         new(AlarmKind.Safe, default, record => record.Mode == Mode.Safe,
             record => $"In safe mode. {record.Actuation.Decision.Reason?.Detail}"),
         new(AlarmKind.Hold, Brief, record => record.ControlSource == ControlSources.Hold,
             record => $"The inputs are held. {record.Actuation.Decision.Reason?.Detail}"),
         new(AlarmKind.Actuator, Brief, record => record.Readings?.NotFollowing > 0, DescribeActuators),
-        new(AlarmKind.Clamped, Brief, record => record.Outcome is { Succeeded: true, Problem: not null }, record => record.Outcome?.Problem!),
+        new(
+            AlarmKind.Clamped,
+            Brief,
+            record => record.Outcome is { Succeeded: true, Problem: not null },
+            record => record.Outcome?.Problem!),
         new(AlarmKind.Reading, Brief, record => record.Readings is { AreAllGood: false }, DescribeReadings),
         new(AlarmKind.Limit, TimeSpan.FromSeconds(1), record => PastLimit(record) >= 0, DescribeLimit),
-        new(AlarmKind.Crash, default, record => record.Crashes.Count > 0, record => $"An actor was restarted: {record.Crashes[0]}"),
-        new(AlarmKind.Late, default, record => record.IsLate || record.SkippedBefore > 0, _ => "Samples were skipped or written late."),
+        new(
+            AlarmKind.Crash,
+            default,
+            record => record.Crashes.Count > 0,
+            record => $"An actor was restarted: {record.Crashes[0]}"),
+        new(
+            AlarmKind.Late,
+            default,
+            record => record.IsLate || record.SkippedBefore > 0,
+            _ => "Samples were skipped or written late."),
         new(AlarmKind.Fallback, Brief, record => Failure(record) is not null, DescribeFallback),
     ];
 
@@ -62,11 +79,14 @@ internal static class SampleRules
     }
 
     private static Reason? FailureOf(RungReport rung) =>
-        rung is { State: not RungState.Aside, Reason.Code: not (ReasonCode.Pinned or ReasonCode.Retuned) } ? rung.Reason : null;
+        rung is { State: not RungState.Aside, Reason.Code: not (ReasonCode.Pinned or ReasonCode.Retuned) }
+            ? rung.Reason
+            : null;
 
     private static string DescribeFallback(SampleRecord record)
     {
-        var failures = record.Rungs!.Take(record.Loop.Design.RungNamed(record.ControlSource)).Select(FailureOf).OfType<Reason>();
+        var serving = record.Loop.Design.RungNamed(record.ControlSource);
+        var failures = record.Rungs!.Take(serving).Select(FailureOf).OfType<Reason>();
         return $"{record.ControlSource} serves. {string.Join(' ', failures.Select(failure => failure.Detail))}";
     }
 
@@ -101,8 +121,10 @@ internal static class SampleRules
     private static string DescribeLimit(SampleRecord record)
     {
         var index = PastLimit(record);
-        var (output, value) = (record.Loop.Design.Process.Outputs[index], record.Output(index).Value);
+        var output = record.Loop.Design.Process.Outputs[index];
+        var value = record.Output(index).Value;
         var limit = output.Limits!.Value.Clamp(value);
-        return Invariant($"{output.Name} is {(value > limit ? "above" : "below")} its limit of {limit:G6} {output.Unit}").TrimEnd() + ".";
+        var side = value > limit ? "above" : "below";
+        return Invariant($"{output.Name} is {side} its limit of {limit:G6} {output.Unit}").TrimEnd() + ".";
     }
 }

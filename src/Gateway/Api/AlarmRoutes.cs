@@ -20,7 +20,8 @@ internal sealed record ShelfRequest(string For, string? Note = null);
 
 internal sealed record Acknowledgement(int Acknowledged);
 
-internal sealed class AlarmRoutes(AlarmService alarms, Overview overview, Peers peers, Forwarding forwarding, MeshClock clock) : IHttpRoutes
+internal sealed class AlarmRoutes(
+    AlarmService alarms, Overview overview, Peers peers, Forwarding forwarding, MeshClock clock) : IHttpRoutes
 {
     private const int LongestNote = 500;
 
@@ -30,16 +31,22 @@ internal sealed class AlarmRoutes(AlarmService alarms, Overview overview, Peers 
     {
         var api = routes.MapEdge("Alarms");
         api.MapGet("/alarms", ListAsync).For(Role.Viewer).WithSummary("The cluster's alarms, worst first");
-        api.MapPost("/alarms/acknowledge", AcknowledgeAllAsync).Command(Role.Operator, "acknowledge", "Acknowledge several alarms");
-        api.MapPost("/alarms/{alarm}/acknowledge", Acknowledge).Command(Role.Operator, "acknowledge", "Acknowledge an alarm");
+        api.MapPost("/alarms/acknowledge", AcknowledgeAllAsync)
+            .Command(Role.Operator, "acknowledge", "Acknowledge several alarms");
+        api.MapPost("/alarms/{alarm}/acknowledge", Acknowledge)
+            .Command(Role.Operator, "acknowledge", "Acknowledge an alarm");
         api.MapPut("/alarms/{alarm}/shelf", ShelveAsync).Command(Role.Operator, "shelve", "Shelve an alarm");
-        api.MapDelete("/alarms/{alarm}/shelf", UnshelveAsync).Command(Role.Operator, "unshelve", "Take an alarm off its shelf");
+        api.MapDelete("/alarms/{alarm}/shelf", UnshelveAsync)
+            .Command(Role.Operator, "unshelve", "Take an alarm off its shelf");
     }
 
     private static RefusalException NoSuch(string id) =>
-        new(StatusCodes.Status404NotFound, $"No alarm {Suggestion.Quote(id)} is listed. It may have cleared; see /api/alarms.");
+        new(
+            StatusCodes.Status404NotFound,
+            $"No alarm {Suggestion.Quote(id)} is listed. It may have cleared; see /api/alarms.");
 
-    private async Task<Alarm[]> ListAsync(HttpRequest request) => overview.Alarms(await overview.OthersAsync(request).ConfigureAwait(false));
+    private async Task<Alarm[]> ListAsync(HttpRequest request) =>
+        overview.Alarms(await overview.OthersAsync(request).ConfigureAwait(false));
 
     private Alarm Acknowledge(string alarm, HttpContext http)
     {
@@ -49,14 +56,18 @@ internal sealed class AlarmRoutes(AlarmService alarms, Overview overview, Peers 
 
     private async Task<Acknowledgement> AcknowledgeAllAsync(AlarmIds body, HttpContext http)
     {
-        HashSet<string> ids = [.. body.Ids?.OfType<string>() ?? throw RefusalException.BadRequest("Give 'ids', a list of the alarms' ids.")];
+        var given = body.Ids ?? throw RefusalException.BadRequest("Give 'ids', a list of the alarms' ids.");
+        HashSet<string> ids = [.. given.OfType<string>()];
         var own = alarms.Board.Acknowledge(ids, http.Who());
-        http.Intends($"Acknowledge {own.Count} of this edge's alarms: {string.Join(", ", own.Select(alarm => alarm.Id))}".TrimEnd(':', ' '));
+        var listed = string.Join(", ", own.Select(alarm => alarm.Id));
+        http.Intends($"Acknowledge {own.Count} of this edge's alarms: {listed}".TrimEnd(':', ' '));
         var count = own.Count;
         var others = Forwarding.IsForOneEdge(http.Request) ? [] : peers.Reports;
-        foreach (var peer in others.Where(peer => !peer.IsStale && Array.Exists(peer.Alarms, alarm => ids.Contains(alarm.Id))))
+        var owners = others.Where(peer => !peer.IsStale && Array.Exists(peer.Alarms, alarm => ids.Contains(alarm.Id)));
+        foreach (var peer in owners)
         {
-            var reply = await forwarding.AskAsync(http, peer.Name, JsonSerializer.SerializeToUtf8Bytes(body, ApiJson.Options))
+            var json = JsonSerializer.SerializeToUtf8Bytes(body, ApiJson.Options);
+            var reply = await forwarding.AskAsync(http, peer.Name, json)
                 .ConfigureAwait(false);
             count += reply.Status == StatusCodes.Status200OK
                 ? JsonSerializer.Deserialize<Acknowledgement>(reply.Body, ApiJson.Options)!.Acknowledged

@@ -5,12 +5,15 @@ using ControlMesh.Plants;
 
 namespace ControlMesh.Gateway.Api;
 
-/// <summary>How the API reads and writes JSON. A request with a misspelt, missing or repeated key is refused, not guessed at.</summary>
+/// <summary>
+/// How the API reads and writes JSON. A request with a misspelt, missing or repeated key is refused, not guessed at.
+/// </summary>
 internal static class ApiJson
 {
     private const int MaxNesting = 64;
 
-    public static JsonSerializerOptions Options { get; } = Configure(new JsonSerializerOptions(JsonSerializerDefaults.Web));
+    public static JsonSerializerOptions Options { get; } =
+        Configure(new JsonSerializerOptions(JsonSerializerDefaults.Web));
 
     public static JsonSerializerOptions Configure(JsonSerializerOptions options)
     {

@@ -2,7 +2,9 @@ using ControlMesh.Actors.Recording;
 
 namespace ControlMesh.Gateway.Api;
 
-/// <summary>Keeps recurring work going when one round of it throws, and publishes the first failure of each run of them.</summary>
+/// <summary>
+/// Keeps recurring work going when one round of it throws, and publishes the first failure of each run of them.
+/// </summary>
 internal sealed class BugGuard(EventBus events, string work)
 {
     private bool _isFailing;
@@ -18,7 +20,8 @@ internal sealed class BugGuard(EventBus events, string work)
         {
             if (!_isFailing)
             {
-                events.Publish(new MeshEvent(DateTimeOffset.UtcNow, EventKind.Node, null, "crash", $"{work} failed, and will go on: {error}"));
+                var text = $"{work} failed, and will go on: {error}";
+                events.Publish(new MeshEvent(DateTimeOffset.UtcNow, EventKind.Node, null, "crash", text));
             }
 
             _isFailing = true;

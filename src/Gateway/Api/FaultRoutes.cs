@@ -20,7 +20,8 @@ internal sealed record FaultView(
 
 internal sealed record FaultTypeView(string Type, string Description, FaultKeyView[] Keys);
 
-internal sealed record FaultKeyView(string Name, FaultKeyKind Kind, string Description, bool Required, string? Default, string[]? Choices);
+internal sealed record FaultKeyView(
+    string Name, FaultKeyKind Kind, string Description, bool Required, string? Default, string[]? Choices);
 
 internal sealed class FaultRoutes(LiveMesh mesh, Peers peers, IClusterView? cluster = null) : IHttpRoutes
 {
@@ -37,7 +38,9 @@ internal sealed class FaultRoutes(LiveMesh mesh, Peers peers, IClusterView? clus
     {
         var api = routes.MapEdge("Faults");
         api.MapGet("/faults", ListAsync).For(Role.Viewer).WithSummary("The cluster's faults that have not ended");
-        api.MapGet("/loops/{name}/fault-types", Types).For(Role.Viewer).WithSummary("The faults that a loop takes, with their keys");
+        api.MapGet("/loops/{name}/fault-types", Types)
+            .For(Role.Viewer)
+            .WithSummary("The faults that a loop takes, with their keys");
         api.MapPost("/loops/{name}/faults", InjectAsync).Accepts<JsonObject>("application/json", "application/yaml")
             .Command(Role.Engineer, "inject", "Inject a fault");
         api.MapDelete("/loops/{name}/faults/{id}", ClearAsync).Command(Role.Engineer, "clear-fault", "Clear a fault");
@@ -51,7 +54,8 @@ internal sealed class FaultRoutes(LiveMesh mesh, Peers peers, IClusterView? clus
             key.Kind is FaultKeyKind.Choice or FaultKeyKind.Parameters ? [.. key.Choices(design)] : null);
         return design.Rig is { AllowsFaults: false }
             ? []
-            : [.. FaultCatalog.Types.Values.Select(type => new FaultTypeView(type.Name, type.Help, [.. type.Keys.Select(Key)]))];
+            : [.. FaultCatalog.Types.Values.Select(type =>
+                new FaultTypeView(type.Name, type.Help, [.. type.Keys.Select(Key)]))];
     }
 
     private async Task<FaultView[]> ListAsync(HttpRequest request)
@@ -72,26 +76,31 @@ internal sealed class FaultRoutes(LiveMesh mesh, Peers peers, IClusterView? clus
         entry.RefuseUnknownKeys();
         if (fault.Repeat is null && fault.At + fault.For <= now)
         {
-            throw entry.Error("The fault would have ended already, since 'at' counts from the node's start.", "Leave 'at' out to begin now.");
+            throw entry.Error(
+                "The fault would have ended already, since 'at' counts from the node's start.",
+                "Leave 'at' out to begin now.");
         }
 
         _injected[name] = true;
         return await loop.InjectAsync(fault).ConfigureAwait(false)
             ? TypedResults.Created((string?)null, Describe(loop, fault))
-            : throw new RefusalException(StatusCodes.Status409Conflict, $"The loop has {LiveLoop.MaxFaults} faults already. Clear some.");
+            : throw new RefusalException(
+                StatusCodes.Status409Conflict, $"The loop has {LiveLoop.MaxFaults} faults already. Clear some.");
     }
 
     private async Task<NoContent> ClearAsync(string name, long id, HttpContext http)
     {
         var loop = mesh.Require(name);
         var fault = Array.Find(await loop.GetFaultsAsync().ConfigureAwait(false), planned => IdOf(planned) == id)
-            ?? throw new RefusalException(StatusCodes.Status404NotFound, $"The loop has no fault {id}. It may have ended; see /api/faults.");
+            ?? throw new RefusalException(
+                StatusCodes.Status404NotFound, $"The loop has no fault {id}. It may have ended; see /api/faults.");
         http.Intends($"Clear the fault {fault.Source}");
         await loop.ClearAsync(fault).ConfigureAwait(false);
         return TypedResults.NoContent();
     }
 
-    private long IdOf(FaultDefinition fault) => _ids.GetValue(fault.Create, _ => new(Interlocked.Increment(ref _lastId))).Value;
+    private long IdOf(FaultDefinition fault) =>
+        _ids.GetValue(fault.Create, _ => new(Interlocked.Increment(ref _lastId))).Value;
 
     private FaultView Describe(LiveLoop loop, FaultDefinition fault)
     {
@@ -99,6 +108,7 @@ internal sealed class FaultRoutes(LiveMesh mesh, Peers peers, IClusterView? clus
         Array.ForEach(CommonKeys, key => keys.Remove(key));
         var from = mesh.Clock.Epoch + loop.Phase + fault.At;
         var isActive = loop.Phase + fault.At <= mesh.Clock.Now + loop.Definition.Design.Period;
-        return new FaultView(IdOf(fault), loop.Name, cluster.NodeName(), fault.Type, keys, from, from + fault.For, isActive);
+        return new FaultView(
+            IdOf(fault), loop.Name, cluster.NodeName(), fault.Type, keys, from, from + fault.For, isActive);
     }
 }

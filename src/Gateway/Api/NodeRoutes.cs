@@ -32,7 +32,9 @@ internal sealed class NodeRoutes(
         routes.MapGet("/api/nodes", ListAsync).For(Role.Viewer).WithTags("Nodes").WithSummary("The cluster's nodes");
     }
 
-    /// <summary>A supervisor restarts a node that fails this, so trouble that a restart would not mend does not count.</summary>
+    /// <summary>
+    /// A supervisor restarts a node that fails this, so trouble that a restart would not mend does not count.
+    /// </summary>
     private Health Check()
     {
         var stalled = alarms?.All.Count(alarm => alarm.Active && alarm.Code == AlarmKind.Stalled.Code);
@@ -49,10 +51,11 @@ internal sealed class NodeRoutes(
         var own = mesh?.Loops ?? [];
         if (cluster is null)
         {
-            var (version, rungs) =
-                (typeof(NodeRoutes).Assembly.GetName().Version?.ToString(3), own.Sum(loop => loop.Definition.Design.Rungs.Count));
+            var version = typeof(NodeRoutes).Assembly.GetName().Version?.ToString(3);
+            var rungs = own.Sum(loop => loop.Definition.Design.Rungs.Count);
             return [new NodeView(
-                cluster.NodeName(), ClusterNode.Edge, "up", Reachable: true, Self: true, version, MeasureLoad(), own.Count, rungs)];
+                cluster.NodeName(), ClusterNode.Edge, "up", Reachable: true, Self: true,
+                version, MeasureLoad(), own.Count, rungs)];
         }
 
         await (peers?.RefreshAsync(TimeSpan.FromSeconds(2)) ?? Task.CompletedTask).ConfigureAwait(false);
@@ -61,7 +64,8 @@ internal sealed class NodeRoutes(
         return
         [
             .. cluster.Nodes.Select(node => new NodeView(
-                node.Name, node.Role, node.Status, node.IsReachable, node.Name == cluster.Name, node.Version, Math.Round(node.Load, 3),
+                node.Name, node.Role, node.Status, node.IsReachable, node.Name == cluster.Name,
+                node.Version, Math.Round(node.Load, 3),
                 loops.GetValueOrDefault(node.Name), node.RungCount)),
         ];
     }
@@ -74,7 +78,9 @@ internal sealed class NodeRoutes(
         {
             var used = Environment.CpuUsage.TotalTime;
             _usage = new Usage(
-                Stopwatch.GetTimestamp(), used, Math.Min(1, Math.Round((used - last.Used) / elapsed / Environment.ProcessorCount, 3)));
+                Stopwatch.GetTimestamp(),
+                used,
+                Math.Min(1, Math.Round((used - last.Used) / elapsed / Environment.ProcessorCount, 3)));
         }
 
         return _usage.Load;

@@ -28,11 +28,15 @@ internal static class Problems
         SetupException => RefusalException.BadRequest(error.Message),
         BadHttpRequestException { InnerException: JsonException json } => RefusalException.BadRequest(
             $"The body is not the JSON that this route takes, at {json.Path ?? "$"}. Compare it with /openapi/v1.json."),
-        BadHttpRequestException { StatusCode: StatusCodes.Status400BadRequest } when error.Message.Contains("body", StringComparison.Ordinal) =>
+        BadHttpRequestException { StatusCode: StatusCodes.Status400BadRequest }
+            when error.Message.Contains("body", StringComparison.Ordinal) =>
             RefusalException.BadRequest("The body is missing or cut short. Send the JSON that /openapi/v1.json describes."),
         BadHttpRequestException bad => new(bad.StatusCode, $"{bad.Message} See /openapi/v1.json."),
-        AskTimeoutException => new(StatusCodes.Status503ServiceUnavailable, "The loop did not answer. Check its state before you try again."),
-        _ => new(StatusCodes.Status500InternalServerError, "ControlMesh has a bug. The node's events hold the details; please report them."),
+        AskTimeoutException => new(
+            StatusCodes.Status503ServiceUnavailable, "The loop did not answer. Check its state before you try again."),
+        _ => new(
+            StatusCodes.Status500InternalServerError,
+            "ControlMesh has a bug. The node's events hold the details; please report them."),
     };
 
     /// <param name="next">The rest of the pipeline.</param>
@@ -63,7 +67,8 @@ internal static class Problems
     {
         StatusCodes.Status404NotFound => "There is no such route. /openapi/v1.json lists them.",
         StatusCodes.Status405MethodNotAllowed => $"This route takes only {http.Response.Headers.Allow}.",
-        StatusCodes.Status413PayloadTooLarge => $"The body has more than {Access.RequestGuard.MaxBodyBytes} bytes. Send less at a time.",
+        StatusCodes.Status413PayloadTooLarge =>
+            $"The body has more than {Access.RequestGuard.MaxBodyBytes} bytes. Send less at a time.",
         _ => "The request cannot be read. See /openapi/v1.json.",
     });
 

@@ -5,7 +5,9 @@ using Microsoft.Extensions.Hosting;
 
 namespace ControlMesh.Gateway.Hosting;
 
-/// <summary>One process that solves for edges, and has no rig. Its hosted services start in the order they were registered.</summary>
+/// <summary>
+/// One process that solves for edges, and has no rig. Its hosted services start in the order they were registered.
+/// </summary>
 internal sealed class ComputeNode : IAsyncDisposable
 {
     /// <summary>How long a stopping node waits for others to warm its rungs.</summary>
@@ -46,8 +48,8 @@ internal sealed class ComputeNode : IAsyncDisposable
     {
         while (_started.TryPop(out var service))
         {
-            using var patience = new CancellationTokenSource(StopTimeout);
-            await service.StopAsync(patience.Token).ConfigureAwait(false);
+            using var timeout = new CancellationTokenSource(StopTimeout);
+            await service.StopAsync(timeout.Token).ConfigureAwait(false);
         }
 
         await _services.DisposeAsync().ConfigureAwait(false);

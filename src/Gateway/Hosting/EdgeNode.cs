@@ -9,9 +9,10 @@ using Microsoft.Extensions.Hosting;
 namespace ControlMesh.Gateway.Hosting;
 
 /// <summary>
-/// One process beside its rigs: the loops, and whatever else is registered with its services. Every <see cref="ISampleSink"/> is told
-/// of each sample; an <see cref="IOperatorStateStore"/> and an <see cref="IRungPlacement"/> are used if present; and each
-/// <see cref="IHostedService"/> starts before sample 0 and stops after the last write.
+/// One process beside its rigs: the loops, and whatever else is registered with its services. Every
+/// <see cref="ISampleSink"/> is told of each sample; an <see cref="IOperatorStateStore"/> and an
+/// <see cref="IRungPlacement"/> are used if present; and each <see cref="IHostedService"/> starts before sample 0 and
+/// stops after the last write.
 /// </summary>
 internal sealed class EdgeNode : IAsyncDisposable
 {
@@ -59,8 +60,8 @@ internal sealed class EdgeNode : IAsyncDisposable
         await stopping.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         while (_started.TryPop(out var service))
         {
-            using var patience = new CancellationTokenSource(StopTimeout);
-            await service.StopAsync(patience.Token).ConfigureAwait(false);
+            using var timeout = new CancellationTokenSource(StopTimeout);
+            await service.StopAsync(timeout.Token).ConfigureAwait(false);
         }
 
         await _services.DisposeAsync().ConfigureAwait(false);
@@ -83,6 +84,7 @@ internal sealed class EdgeNode : IAsyncDisposable
             _started.Push(service);
         }
 
-        await Mesh.StartAsync(_services.GetRequiredService<MeshDocument>().Loops, connections, options.Duration).ConfigureAwait(false);
+        var loops = _services.GetRequiredService<MeshDocument>().Loops;
+        await Mesh.StartAsync(loops, connections, options.Duration).ConfigureAwait(false);
     }
 }

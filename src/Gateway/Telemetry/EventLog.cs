@@ -11,13 +11,18 @@ namespace ControlMesh.Gateway.Telemetry;
 /// <summary>A node's events as structured records.</summary>
 internal static class EventLog
 {
-    /// <summary>Letters of every alphabet stay readable. Quotes, line breaks and control characters are escaped.</summary>
+    /// <summary>
+    /// Letters of every alphabet stay readable. Quotes, line breaks and control characters are escaped.
+    /// </summary>
     private static readonly JsonWriterOptions Format = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     public static LogLevel LevelOf(MeshEvent happened) => happened switch
     {
         { Kind: EventKind.Node, Code: "crash" or "api-error" } => LogLevel.Error,
-        { Kind: EventKind.Switch, Code: "promoted" or "recovered" or "resumed" or "in-range" or "pinned" or "manual" or "shutdown" } => LogLevel.Information,
+        {
+            Kind: EventKind.Switch,
+            Code: "promoted" or "recovered" or "resumed" or "in-range" or "pinned" or "manual" or "shutdown",
+        } => LogLevel.Information,
         { Kind: EventKind.Alarm } when happened.Code.EndsWith("-cleared", StringComparison.Ordinal) => LogLevel.Information,
         { Kind: EventKind.Alarm, Code: "storage-recovered" or "unshelved" } => LogLevel.Information,
         { Kind: EventKind.Alarm or EventKind.Switch } => LogLevel.Warning,
@@ -53,7 +58,8 @@ internal static class EventLog
         {
             json.WriteStartObject();
             json.WriteString("time", happened.Time.UtcDateTime);
-            json.WriteString("level", LevelOf(happened) switch { LogLevel.Error => "error", LogLevel.Warning => "warn", _ => "info" });
+            var level = LevelOf(happened) switch { LogLevel.Error => "error", LogLevel.Warning => "warn", _ => "info" };
+            json.WriteString("level", level);
             FieldsOf(happened, node).ForEach(field => json.WriteString(field.Key, (string?)field.Value));
             json.WriteString("message", happened.Text);
             json.WriteEndObject();

@@ -17,7 +17,8 @@ internal sealed class LogExport : IDisposable
 
     public LogExport(BaseExporter<LogRecord> exporter, ResourceBuilder resource, string node)
     {
-        (_node, _batches) = (node, new DatedBatches(exporter));
+        _node = node;
+        _batches = new DatedBatches(exporter);
         _factory = LoggerFactory.Create(logging => logging.AddOpenTelemetry(options =>
         {
             options.IncludeFormattedMessage = true;
@@ -41,11 +42,13 @@ internal sealed class LogExport : IDisposable
         foreach (var happened in batch)
         {
             _batches.Date = happened.Time.UtcDateTime;
-            var (level, fields) = (EventLog.LevelOf(happened), EventLog.FieldsOf(happened, _node));
+            var level = EventLog.LevelOf(happened);
+            var fields = EventLog.FieldsOf(happened, _node);
             _logger.Log(level, new EventId(0, happened.Code), fields, null, (_, _) => happened.Text);
         }
 
-        // Waiting here keeps the SDK's queue, which drops without counting, from ever filling. It does not tell whether the export failed.
+        // Waiting here keeps the SDK's queue, which drops without counting, from ever filling. It does not tell whether
+        // the export failed.
         _batches.ForceFlush();
         return true;
     }

@@ -3,7 +3,10 @@ using ControlMesh.Actors.Telemetry;
 
 namespace ControlMesh.Gateway.Telemetry;
 
-/// <summary>One value for each of the first few names, and one for all later names together. This is what bounds the number of time series.</summary>
+/// <summary>
+/// One value for each of the first few names, and one for all later names together. This is what bounds the number of
+/// time series.
+/// </summary>
 internal sealed class LabelTable<T>(int most, Func<string, T> create)
     where T : class
 {

@@ -18,7 +18,9 @@ using OpenTelemetry.Resources;
 
 namespace ControlMesh.Gateway.Telemetry;
 
-/// <summary>The ways out of a node for its traces, metrics and logs. Only those that something listens to are opened.</summary>
+/// <summary>
+/// The ways out of a node for its traces, metrics and logs. Only those that something listens to are opened.
+/// </summary>
 internal sealed class NodeTelemetry : IHostedService, IHttpRoutes
 {
     /// <summary>How long a stop waits for all that is still to be sent.</summary>
@@ -37,17 +39,23 @@ internal sealed class NodeTelemetry : IHostedService, IHttpRoutes
     /// <param name="role">Edge or compute.</param>
     /// <param name="jsonLog">Where events go as lines of JSON, if anywhere.</param>
     /// <param name="warn">Is told of an exporter that cannot be set up.</param>
-    public NodeTelemetry(IServiceProvider node, TelemetryOptions options, string role, TextWriter? jsonLog, Action<string> warn)
+    public NodeTelemetry(
+        IServiceProvider node, TelemetryOptions options, string role, TextWriter? jsonLog, Action<string> warn)
     {
         var cluster = node.GetService<ClusterOptions>();
-        (_options, _events, _role, _warn) = (options, node.GetRequiredService<EventBus>(), role, warn);
-        (Name, IsInCluster) = (cluster?.Address.ToString() ?? NodeFacts.NodeName(null), cluster is not null);
+        _options = options;
+        _events = node.GetRequiredService<EventBus>();
+        _role = role;
+        _warn = warn;
+        Name = cluster?.Address.ToString() ?? NodeFacts.NodeName(null);
+        IsInCluster = cluster is not null;
         if (jsonLog is not null)
         {
             Feed("json-log", Keep(EventLog.ToJsonLines(jsonLog, Name)));
         }
 
-        if (options.Logs is { } logs && TryOpen("logs", () => new LogExport(new OtlpLogExporter(logs.ApplyTo(new())), Resource(), Name)) is { } log)
+        if (options.Logs is { } logs
+            && TryOpen("logs", () => new LogExport(new OtlpLogExporter(logs.ApplyTo(new())), Resource(), Name)) is { } log)
         {
             Feed("logs", log.Queue);
         }
@@ -71,7 +79,8 @@ internal sealed class NodeTelemetry : IHostedService, IHttpRoutes
     public ExportQueue<T>? OpenTraces<T>(Action<ActivitySource, T> describe)
     {
         if (_options.Traces is not { } target
-            || TryOpen("traces", () => new TraceExport<T>(new OtlpTraceExporter(target.ApplyTo(new())), Resource(), _events, describe)) is not { } traces)
+            || TryOpen("traces", () => new TraceExport<T>(
+                new OtlpTraceExporter(target.ApplyTo(new())), Resource(), _events, describe)) is not { } traces)
         {
             return null;
         }
@@ -91,25 +100,35 @@ internal sealed class NodeTelemetry : IHostedService, IHttpRoutes
 
     public Task StartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
-    /// <summary>Closing an outlet waits for its other end, so each gets a thread that the process can leave behind.</summary>
+    /// <summary>
+    /// Closing an outlet waits for its other end, so each gets a thread that the process can leave behind.
+    /// </summary>
     public async Task StopAsync(CancellationToken cancellationToken)
     {
         var closing = _outlets.Select(outlet =>
-            Task.Factory.StartNew(outlet.Dispose, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default));
-        await Task.WhenAll(closing).WaitAsync(FlushTimeout, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            Task.Factory.StartNew(
+                outlet.Dispose, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+        await Task.WhenAll(closing)
+            .WaitAsync(FlushTimeout, cancellationToken)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         Meter?.Dispose();
     }
 
     private MeterProvider OpenMetrics(Meter meter, IServiceProvider node)
     {
         MeterProviderBuilder Scraped() =>
-            Instruments.Collecting(meter).SetResourceBuilder(Resource()).AddPrometheusExporter(prometheus => prometheus.ScopeInfoEnabled = false);
+            Instruments.Collecting(meter)
+                .SetResourceBuilder(Resource())
+                .AddPrometheusExporter(prometheus => prometheus.ScopeInfoEnabled = false);
 
         Instruments.WarmUp();
-        var provider = _options.Metrics is { } target ? TryOpen("metrics", () => Scraped().AddOtlpExporter(otlp => target.ApplyTo(otlp)).Build()) : null;
+        var provider = _options.Metrics is { } target
+            ? TryOpen("metrics", () => Scraped().AddOtlpExporter(otlp => target.ApplyTo(otlp)).Build())
+            : null;
         meter.CreateObservableCounter(
             "controlmesh.telemetry.dropped",
-            () => _drops.Select(drops => new Measurement<long>(drops.Count(), new KeyValuePair<string, object?>("signal", drops.Signal))),
+            () => _drops.Select(drops =>
+                new Measurement<long>(drops.Count(), new KeyValuePair<string, object?>("signal", drops.Signal))),
             description: "Traces and events that could not be passed on.");
         if (IsInCluster)
         {
@@ -121,8 +140,16 @@ internal sealed class NodeTelemetry : IHostedService, IHttpRoutes
 
     /// <summary>OTEL_SERVICE_NAME and OTEL_RESOURCE_ATTRIBUTES come last, and so have the last word.</summary>
     private ResourceBuilder Resource() => ResourceBuilder.CreateEmpty()
-        .AddService("controlmesh", serviceVersion: ClusterLink.Version, serviceInstanceId: IsInCluster ? Name : Environment.MachineName)
-        .AddAttributes([new("controlmesh.role", _role), new("host.name", Environment.MachineName), new("process.pid", Environment.ProcessId)])
+        .AddService(
+            "controlmesh",
+            serviceVersion: ClusterLink.Version,
+            serviceInstanceId: IsInCluster ? Name : Environment.MachineName)
+        .AddAttributes(
+        [
+            new("controlmesh.role", _role),
+            new("host.name", Environment.MachineName),
+            new("process.pid", Environment.ProcessId),
+        ])
         .AddTelemetrySdk()
         .AddEnvironmentVariableDetector();
 
@@ -139,7 +166,10 @@ internal sealed class NodeTelemetry : IHostedService, IHttpRoutes
         return outlet;
     }
 
-    /// <summary>The SDK reads certificates and more from the environment, and what it throws about them must not keep a rig waiting.</summary>
+    /// <summary>
+    /// The SDK reads certificates and more from the environment, and what it throws about them must not keep a rig
+    /// waiting.
+    /// </summary>
     private T? TryOpen<T>(string signal, Func<T> open)
         where T : class, IDisposable
     {
@@ -149,7 +179,8 @@ internal sealed class NodeTelemetry : IHostedService, IHttpRoutes
         }
         catch (Exception error)
         {
-            _warn($"No {signal} are sent by OTLP: {error.GetBaseException().Message.TrimEnd('.')}. Check the OTEL_* variables.");
+            var cause = error.GetBaseException().Message.TrimEnd('.');
+            _warn($"No {signal} are sent by OTLP: {cause}. Check the OTEL_* variables.");
             return null;
         }
     }

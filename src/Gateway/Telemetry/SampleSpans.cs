@@ -27,7 +27,8 @@ internal sealed class SampleSpans(SampleIds ids, MeshClock clock, string node, b
 
         if (record.Readings is not null)
         {
-            spans.Add("estimate", root, record.Raw is null ? record.Actuator.OpenedAt : record.Sensor.ReadAt, record.Situation.CompletedAt);
+            var began = record.Raw is null ? record.Actuator.OpenedAt : record.Sensor.ReadAt;
+            spans.Add("estimate", root, began, record.Situation.CompletedAt);
         }
 
         for (var rung = 0; record.WasSupervised && rung < record.Supervisor.AnsweredAt.Length; rung++)
@@ -42,21 +43,32 @@ internal sealed class SampleSpans(SampleIds ids, MeshClock clock, string node, b
                 .SetTag(TelemetryNames.Slack, (record.Window.Deadline - record.Supervisor.DecidedAt).TotalMilliseconds);
         }
 
-        var actuate = spans.Add("actuate", root, record.Actuator.DecisionArrived ? record.Supervisor.DecidedAt : record.Actuator.ActedAt, record.Actuator.ActedAt);
-        Fail(actuate.SetTag("written", record.Outcome?.Succeeded ?? false), record.Outcome is { Succeeded: false } failed ? failed.Problem : null);
+        var actuate = spans.Add("actuate", root, record.ResolvedAt, record.Actuator.ActedAt);
+        actuate.SetTag("written", record.Outcome?.Succeeded ?? false);
+        Fail(actuate, record.Outcome is { Succeeded: false } failed ? failed.Problem : null);
     }
 
-    private static void Fail(Activity span, string? problem) => span.SetStatus(problem is null ? ActivityStatusCode.Unset : ActivityStatusCode.Error, problem);
+    private static void Fail(Activity span, string? problem) =>
+        span.SetStatus(problem is null ? ActivityStatusCode.Unset : ActivityStatusCode.Error, problem);
 
     /// <summary>When the supervisor had a rung's answer, or gave up on it.</summary>
     private static TimeSpan EndOf(SampleRecord record, int rung) => record.Supervisor.AnsweredAt[rung]
-        ?? (record.Rungs?[rung].Answer.Outcome == Outcome.Late && record.Window.Deadline > record.Supervisor.AskedAt ? record.Window.Deadline : record.Supervisor.AskedAt);
+        ?? (record.Rungs?[rung].Answer.Outcome == Outcome.Late && record.Window.Deadline > record.Supervisor.AskedAt
+            ? record.Window.Deadline
+            : record.Supervisor.AskedAt);
 
     private ActivityContext AddRoot(SpanWriter spans, SampleRecord record)
     {
-        var (window, isMiss, reason) = (record.Window, Incident.IsMissed(record), Incident.ReasonFor(record));
-        var end = Enumerable.Range(0, record.Supervisor.AnsweredAt.Length).Select(rung => EndOf(record, rung)).Append(record.Supervisor.DecidedAt).Append(record.Actuator.ActedAt).Max();
-        var root = spans.Add("sample", new ActivityContext(ids.Trace(record), default, ActivityTraceFlags.Recorded), window.Due, end)
+        var window = record.Window;
+        var isMiss = Incident.IsMissed(record);
+        var reason = Incident.ReasonFor(record);
+        var end = Enumerable.Range(0, record.Supervisor.AnsweredAt.Length)
+            .Select(rung => EndOf(record, rung))
+            .Append(record.Supervisor.DecidedAt)
+            .Append(record.Actuator.ActedAt)
+            .Max();
+        var trace = new ActivityContext(ids.Trace(record), default, ActivityTraceFlags.Recorded);
+        var root = spans.Add("sample", trace, window.Due, end)
             .SetTag(TelemetryNames.Sample, record.Sample)
             .SetTag(TelemetryNames.Rung, record.ControlSource)
             .SetTag("mode", record.Mode.Word())
@@ -68,7 +80,7 @@ internal sealed class SampleSpans(SampleIds ids, MeshClock clock, string node, b
             .SetTag("skipped_before", record.SkippedBefore > 0 ? record.SkippedBefore : null)
             .SetTag("jitter_ms", (record.Actuator.OpenedAt - window.Due).TotalMilliseconds)
             .SetTag("latency_ms", record.Latency.TotalMilliseconds)
-            .SetTag(TelemetryNames.Slack, (window.Deadline - (record.Actuator.DecisionArrived ? record.Supervisor.DecidedAt : record.Actuator.ActedAt)).TotalMilliseconds);
+            .SetTag(TelemetryNames.Slack, (window.Deadline - record.ResolvedAt).TotalMilliseconds);
         Fail(root, isMiss ? reason!.Detail : null);
         return root.Context;
     }
@@ -80,17 +92,22 @@ internal sealed class SampleSpans(SampleIds ids, MeshClock clock, string node, b
             return;
         }
 
-        var (definition, end) = (record.Loop.Design.Rungs[rung], EndOf(record, rung));
+        var definition = record.Loop.Design.Rungs[rung];
+        var end = EndOf(record, rung);
         var isUnheard = isInCluster && definition.Place != Placement.Local && record.Supervisor.AnsweredAt[rung] is null;
         var isRemote = answer.Node is not null && answer.Node != node;
-        var span = spans.Add("rung", root, record.Supervisor.AskedAt, end, ids.Rung(record, rung), isRemote || isUnheard ? ActivityKind.Client : ActivityKind.Internal)
+        var kind = isRemote || isUnheard ? ActivityKind.Client : ActivityKind.Internal;
+        var span = spans.Add("rung", root, record.Supervisor.AskedAt, end, ids.Rung(record, rung), kind)
             .SetTag(TelemetryNames.Node, isUnheard ? null : answer.Node ?? node)
             .SetTag("state", report.State == RungState.InCharge ? "in-charge" : report.State.ToString().ToLowerInvariant());
         SpanWriter.Describe(span, definition.Name, answer, record.Window.Deadline - end);
         if (isRemote)
         {
-            // A round trip on this clock, less two durations on the other: no instant of one host is compared with one of another.
-            span.SetTag("network_ms", Math.Max(0, (end - record.Supervisor.AskedAt - answer.Wait - answer.Solve).TotalMilliseconds));
+            // A round trip on this clock, less two durations on the other: no instant of one host is compared with one
+            // of another.
+            span.SetTag(
+                "network_ms",
+                Math.Max(0, (end - record.Supervisor.AskedAt - answer.Wait - answer.Solve).TotalMilliseconds));
         }
         else if (answer.Solve > TimeSpan.Zero)
         {

@@ -9,8 +9,11 @@ using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Gateway.Telemetry;
 
-/// <summary>Tracing's part on the lanes: it picks the samples that get a trace, and gives requests their context.</summary>
-internal sealed class SampleTracer(ExportQueue<SampleRecord> queue, SampleIds ids, TraceSampler sampler, LiveMesh mesh) : ISampleSink, IRequestTracer
+/// <summary>
+/// Tracing's part on the lanes: it picks the samples that get a trace, and gives requests their context.
+/// </summary>
+internal sealed class SampleTracer(ExportQueue<SampleRecord> queue, SampleIds ids, TraceSampler sampler, LiveMesh mesh)
+    : ISampleSink, IRequestTracer
 {
     public void OnSample(SampleRecord record)
     {
@@ -30,11 +33,17 @@ internal sealed class SampleTracer(ExportQueue<SampleRecord> queue, SampleIds id
 
         var isSampled = sampler.Takes(sample, mesh.Loops.Count);
         return isSampled || MayServe(sample, rung)
-            ? new ActivityContext(ids.Trace(sample), ids.Rung(sample, rung), isSampled ? ActivityTraceFlags.Recorded : ActivityTraceFlags.None)
+            ? new ActivityContext(
+                ids.Trace(sample),
+                ids.Rung(sample, rung),
+                isSampled ? ActivityTraceFlags.Recorded : ActivityTraceFlags.None)
             : default;
     }
 
-    /// <summary>A rung that is out of service may be late for hours without a miss, and its node's spans would then have no trace.</summary>
+    /// <summary>
+    /// A rung that is out of service may be late for hours without a miss, and its node's spans would then have no
+    /// trace.
+    /// </summary>
     private bool MayServe(SampleRecord sample, int rung) =>
         mesh.Find(sample.Loop.Name)?.Latest is not { Rungs: { } reports } last
         || last.Incarnation != sample.Incarnation

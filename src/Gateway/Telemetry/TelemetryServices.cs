@@ -28,14 +28,18 @@ internal static class TelemetryServices
         .AddTelemetry(node => new NodeTelemetry(node, options, ClusterNode.Compute, jsonLog, warn))
         .AddSingleton<IAnswerSink>(node =>
         {
-            var (telemetry, clock) = (node.GetRequiredService<NodeTelemetry>(), node.GetRequiredService<MeshClock>());
-            var queue = telemetry.OpenTraces<HostedAnswer>((source, hosted) => RemoteSpans.Write(source, hosted, clock, telemetry.Name));
-            return new Compute(telemetry.Meter is { } meter ? new ComputeMetrics(meter) : null, queue is null ? null : new RemoteSpans(queue));
+            var telemetry = node.GetRequiredService<NodeTelemetry>();
+            var clock = node.GetRequiredService<MeshClock>();
+            var queue = telemetry.OpenTraces<HostedAnswer>(
+                (source, hosted) => RemoteSpans.Write(source, hosted, clock, telemetry.Name));
+            var metrics = telemetry.Meter is { } meter ? new ComputeMetrics(meter) : null;
+            return new Compute(metrics, queue is null ? null : new RemoteSpans(queue));
         });
 
-    private static IServiceCollection AddTelemetry(this IServiceCollection services, Func<IServiceProvider, NodeTelemetry> create)
+    private static IServiceCollection AddTelemetry(
+        this IServiceCollection services, Func<IServiceProvider, NodeTelemetry> create)
     {
-        // First to start and so last to stop, in order to hear all that the others have to say.
+        // It starts first and so stops last, in order to export what the other services report as they stop.
         services.Insert(0, ServiceDescriptor.Singleton<IHostedService>(node => node.GetRequiredService<NodeTelemetry>()));
         return services.AddSingleton(create).AddSingleton<IHttpRoutes>(node => node.GetRequiredService<NodeTelemetry>());
     }
@@ -44,11 +48,19 @@ internal static class TelemetryServices
     {
         public static Edge Of(IServiceProvider node, TelemetryOptions options)
         {
-            var (telemetry, mesh, ids) = (node.GetRequiredService<NodeTelemetry>(), node.GetRequiredService<LiveMesh>(), new SampleIds());
-            var queue = telemetry.OpenTraces<SampleRecord>(new SampleSpans(ids, mesh.Clock, telemetry.Name, telemetry.IsInCluster).Write);
-            var tracer = queue is null ? null : new SampleTracer(queue, ids, new TraceSampler(ids, options.SampledShare), mesh);
-            var metrics = telemetry.Meter is { } meter ? new EdgeMetrics(meter, node.GetRequiredService<MeshDocument>().Loops, mesh) : null;
-            return new Edge(new SampleSinks([.. new ISampleSink?[] { metrics, tracer }.OfType<ISampleSink>()]), telemetry.IsInCluster ? tracer : null);
+            var telemetry = node.GetRequiredService<NodeTelemetry>();
+            var mesh = node.GetRequiredService<LiveMesh>();
+            var ids = new SampleIds();
+            var queue = telemetry.OpenTraces<SampleRecord>(
+                new SampleSpans(ids, mesh.Clock, telemetry.Name, telemetry.IsInCluster).Write);
+            var tracer = queue is null
+                ? null
+                : new SampleTracer(queue, ids, new TraceSampler(ids, options.SampledShare), mesh);
+            var metrics = telemetry.Meter is { } meter
+                ? new EdgeMetrics(meter, node.GetRequiredService<MeshDocument>().Loops, mesh)
+                : null;
+            var sinks = new SampleSinks([.. new ISampleSink?[] { metrics, tracer }.OfType<ISampleSink>()]);
+            return new Edge(sinks, telemetry.IsInCluster ? tracer : null);
         }
     }
 

@@ -3,7 +3,9 @@ using System.Text;
 
 namespace ControlMesh.History.Format;
 
-/// <summary>Reads what a <see cref="ByteWriter"/> wrote. Bytes that make no sense are an <see cref="InvalidDataException"/>.</summary>
+/// <summary>
+/// Reads what a <see cref="ByteWriter"/> wrote. Bytes that make no sense are an <see cref="InvalidDataException"/>.
+/// </summary>
 internal sealed class ByteReader
 {
     private readonly double[] _literals = new double[ByteWriter.Literal];
@@ -16,7 +18,10 @@ internal sealed class ByteReader
 
     public ByteReader Open(ArraySegment<byte> bytes)
     {
-        (_bytes, _position, _end, _literalCount) = (bytes.Array!, bytes.Offset, bytes.Offset + bytes.Count, 0);
+        _bytes = bytes.Array!;
+        _position = bytes.Offset;
+        _end = bytes.Offset + bytes.Count;
+        _literalCount = 0;
         return this;
     }
 
@@ -38,7 +43,10 @@ internal sealed class ByteReader
         throw Damaged();
     }
 
-    /// <summary>How many things follow, or -1 for null. Each takes at least a byte, which bounds what a damaged count can allocate.</summary>
+    /// <summary>
+    /// How many things follow, or -1 for null. Each takes at least a byte, which bounds what a damaged count can
+    /// allocate.
+    /// </summary>
     public int Count() => Integer() is >= -1 and var count && count <= _end - _position ? (int)count : throw Damaged();
 
     public double Number()

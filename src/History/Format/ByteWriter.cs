@@ -6,7 +6,9 @@ namespace ControlMesh.History.Format;
 /// <summary>Writes the history's binary values into a buffer that is used again and again.</summary>
 internal sealed class ByteWriter(int capacity = 256)
 {
-    /// <summary>The tag of a number that is written out. Any lower tag is the index of an earlier one with the same bits.</summary>
+    /// <summary>
+    /// The tag of a number that is written out. Any lower tag is the index of an earlier one with the same bits.
+    /// </summary>
     public const byte Literal = 255;
 
     private const int LongestText = 1000;
@@ -31,7 +33,9 @@ internal sealed class ByteWriter(int capacity = 256)
     public void Integer(long value)
     {
         Reserve(10);
-        var (bytes, length, rest) = (_bytes, Length, (ulong)((value << 1) ^ (value >> 63)));
+        var bytes = _bytes;
+        var length = Length;
+        var rest = (ulong)((value << 1) ^ (value >> 63));
         for (; rest >= 0x80; rest >>= 7)
         {
             bytes[length++] = (byte)(rest | 0x80);
@@ -41,7 +45,9 @@ internal sealed class ByteWriter(int capacity = 256)
         Length = length + 1;
     }
 
-    /// <summary>A sample holds most values several times, as proposal, decision and write. Each repeat takes one byte.</summary>
+    /// <summary>
+    /// A sample holds most values several times, as proposal, decision and write. Each repeat takes one byte.
+    /// </summary>
     public void Number(double value)
     {
         Reserve(1 + sizeof(long));
@@ -72,7 +78,8 @@ internal sealed class ByteWriter(int capacity = 256)
     public void Duration(TimeSpan time) => Integer(time.Ticks / TimeSpan.TicksPerMicrosecond);
 
     /// <summary>A time that may be absent, and is never negative.</summary>
-    public void Moment(TimeSpan? time) => Integer(time is { Ticks: var ticks } ? Math.Max(0, ticks / TimeSpan.TicksPerMicrosecond) : -1);
+    public void Moment(TimeSpan? time) =>
+        Integer(time is { Ticks: var ticks } ? Math.Max(0, ticks / TimeSpan.TicksPerMicrosecond) : -1);
 
     public void Text(string? text)
     {

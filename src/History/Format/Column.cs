@@ -37,7 +37,10 @@ internal readonly record struct Column(string Name, Func<SampleRecord, double> V
         {
             Add(disturbance.Name, disturbance.Measured, record => record.Disturbance(i).Usable);
             Add(disturbance.Name, !disturbance.Measured, record => record.TrueDisturbances?[i] ?? double.NaN);
-            Add($"{disturbance.Name}.estimate", !disturbance.Measured, record => record.Estimate?.Disturbances.Span[i] ?? double.NaN);
+            Add(
+                $"{disturbance.Name}.estimate",
+                !disturbance.Measured,
+                record => record.Estimate?.Disturbances.Span[i] ?? double.NaN);
         }
 
         return [.. columns];

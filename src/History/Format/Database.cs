@@ -2,7 +2,9 @@ using Microsoft.Data.Sqlite;
 
 namespace ControlMesh.History.Format;
 
-/// <summary>One thread's connection, with each statement prepared once. Arguments are bound to $1, $2 and so on.</summary>
+/// <summary>
+/// One thread's connection, with each statement prepared once. Arguments are bound to $1, $2 and so on.
+/// </summary>
 internal sealed class Database : IDisposable
 {
     private const int LockTimeoutSeconds = 5;
@@ -12,7 +14,13 @@ internal sealed class Database : IDisposable
 
     public Database(string source, SqliteOpenMode mode)
     {
-        var settings = new SqliteConnectionStringBuilder { DataSource = source, Mode = mode, Pooling = false, DefaultTimeout = LockTimeoutSeconds };
+        var settings = new SqliteConnectionStringBuilder
+        {
+            DataSource = source,
+            Mode = mode,
+            Pooling = false,
+            DefaultTimeout = LockTimeoutSeconds,
+        };
         _connection = new SqliteConnection(settings.ToString());
         _connection.Open();
     }
@@ -21,7 +29,8 @@ internal sealed class Database : IDisposable
     public int Execute(string sql, params ReadOnlySpan<object?> arguments) => Bind(sql, arguments).ExecuteNonQuery();
 
     /// <summary>The first value of the first row, or null when there is none.</summary>
-    public long? Integer(string sql, params ReadOnlySpan<object?> arguments) => Bind(sql, arguments).ExecuteScalar() as long?;
+    public long? Integer(string sql, params ReadOnlySpan<object?> arguments) =>
+        Bind(sql, arguments).ExecuteScalar() as long?;
 
     public List<T> Rows<T>(string sql, Func<SqliteDataReader, T> read, params ReadOnlySpan<object?> arguments)
     {

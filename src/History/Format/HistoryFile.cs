@@ -5,14 +5,16 @@ using System.Runtime.InteropServices;
 namespace ControlMesh.History.Format;
 
 /// <summary>
-/// The tables of history.db. A row and an index entry per sample would cost more than controlling does. So each commit appends a few
-/// rows to the <see cref="Tail"/>, from where each loop's samples are later packed into one row of <c>chunks</c>.
+/// The tables of history.db. A row and an index entry per sample would cost more than controlling does. So each commit
+/// appends a few rows to the <see cref="Tail"/>, from where each loop's samples are later packed into one row of
+/// <c>chunks</c>.
 /// </summary>
 internal static class HistoryFile
 {
     private const int LargestChunk = 256 << 20;
 
-    public static DatabaseKind Kind { get; } = new("history.db", "history", ApplicationId: 0x434D4853, Version: 1, IsShared: true, """
+    public static DatabaseKind Kind { get; } =
+        new("history.db", "history", ApplicationId: 0x434D4853, Version: 1, IsShared: true, """
         CREATE TABLE designs (id INTEGER PRIMARY KEY AUTOINCREMENT, source TEXT NOT NULL, layout TEXT NOT NULL);
         CREATE TABLE incarnations (
             id INTEGER PRIMARY KEY AUTOINCREMENT, loop TEXT NOT NULL, design INTEGER NOT NULL, first_date INTEGER NOT NULL,

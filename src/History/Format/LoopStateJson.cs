@@ -34,7 +34,8 @@ internal static class LoopStateJson
         var version = json is JsonObject state ? state["version"].Deserialize<int?>() : null;
         if (version != Version)
         {
-            throw new JsonException($"A loop's state has version {version}, and this ControlMesh reads version {Version}.");
+            throw new JsonException(
+                $"A loop's state has version {version}, and this ControlMesh reads version {Version}.");
         }
 
         return json.Deserialize<LoopState>(Format)!;
@@ -45,7 +46,9 @@ internal static class LoopStateJson
         public override Series Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
         {
             var stored = JsonSerializer.Deserialize<StoredSeries>(ref reader, options);
-            return stored is { Width: >= 0 } ? new Series(stored.Values, stored.Width) : throw new JsonException("A series is damaged.");
+            return stored is { Width: >= 0 }
+                ? new Series(stored.Values, stored.Width)
+                : throw new JsonException("A series is damaged.");
         }
 
         public override void Write(Utf8JsonWriter writer, Series value, JsonSerializerOptions options) =>

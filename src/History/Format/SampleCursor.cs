@@ -1,6 +1,8 @@
 namespace ControlMesh.History.Format;
 
-/// <summary>Steps through a run of stored samples, and allocates nothing for one unless it is asked for all of it.</summary>
+/// <summary>
+/// Steps through a run of stored samples, and allocates nothing for one unless it is asked for all of it.
+/// </summary>
 internal sealed class SampleCursor
 {
     private readonly ByteReader _frames = new();

@@ -7,7 +7,9 @@ using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.History.Format;
 
-/// <summary>Turns a record into bytes, on its lane and without allocating. <see cref="StoredSample.Read"/> is its mirror.</summary>
+/// <summary>
+/// Turns a record into bytes, on its lane and without allocating. <see cref="StoredSample.Read"/> is its mirror.
+/// </summary>
 internal sealed class SampleEncoder(bool observeOnly)
 {
     [ThreadStatic]
@@ -22,8 +24,15 @@ internal sealed class SampleEncoder(bool observeOnly)
         writer.Clear();
         var design = record.Loop.Design;
         var (decision, write) = record.Actuation;
-        var (date, controlSource) = ((epoch + record.Window.Due).Stored(), LoopLayout.SourceNamed(decision.ControlSource, design));
-        var head = new SampleHead(date, record.Sample, MarksOf(record), controlSource, decision.Mode, record.ServingAnswer?.RelaxedOutputs ?? 0);
+        var date = (epoch + record.Window.Due).Stored();
+        var controlSource = LoopLayout.SourceNamed(decision.ControlSource, design);
+        var head = new SampleHead(
+            date,
+            record.Sample,
+            MarksOf(record),
+            controlSource,
+            decision.Mode,
+            record.ServingAnswer?.RelaxedOutputs ?? 0);
         head.Write(writer);
 
         var columns = _columns.GetOrAdd(design, Column.Of, observeOnly);
@@ -50,7 +59,7 @@ internal sealed class SampleEncoder(bool observeOnly)
     private static SampleMarks MarksOf(SampleRecord record) =>
         (Incident.IsMissed(record) ? SampleMarks.Miss : 0)
         | (record.Before.ControlSource != record.ControlSource ? SampleMarks.Switch : 0)
-        | (record.Window.IsShutdown ? SampleMarks.Parting : 0)
+        | (record.Window.IsShutdown ? SampleMarks.Shutdown : 0)
         | (record.Actuator.HasObserved ? SampleMarks.RigObserved : 0)
         | (record.Actuator.DecisionArrived ? SampleMarks.DecisionArrived : 0)
         | (record.Outcome is { Succeeded: true } ? SampleMarks.WriteSucceeded : 0);

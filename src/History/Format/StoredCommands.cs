@@ -73,5 +73,7 @@ internal static class StoredCommands
     }
 
     private static Dictionary<string, double> ReadValues(ByteReader reader) =>
-        (reader.List(static from => (Name: from.Text() ?? "", Value: from.Number())) ?? []).DistinctBy(pair => pair.Name).ToDictionary();
+        (reader.List(static from => (Name: from.Text() ?? "", Value: from.Number())) ?? [])
+            .DistinctBy(pair => pair.Name)
+            .ToDictionary();
 }

@@ -10,7 +10,10 @@ using ControlMesh.Supervision.Writing;
 
 namespace ControlMesh.History.Format;
 
-/// <summary>What is stored as JSON. It has records of its own, so that renaming something in the actors cannot change the format.</summary>
+/// <summary>
+/// What is stored as JSON. It has records of its own, so that renaming something in the actors cannot change the
+/// format.
+/// </summary>
 internal static class StoredJson
 {
     private static readonly JsonSerializerOptions Format = new()
@@ -31,7 +34,9 @@ internal static class StoredJson
         return JsonSerializer.Serialize(new Start(start.FirstSample, start.ObserveOnly, null, null, [], state), Format);
     }
 
-    /// <summary>A history is passed around, so of a real rig's block it keeps only the type, and no address or login.</summary>
+    /// <summary>
+    /// A history is passed around, so of a real rig's block it keeps only the type, and no address or login.
+    /// </summary>
     public static string SourceOf(LoopDesign design)
     {
         var source = JsonNode.Parse(design.Source)!;
@@ -54,7 +59,8 @@ internal static class StoredJson
         return new LoopStart { FirstSample = start.FirstSample, ObserveOnly = start.ObserveOnly, State = state };
     }
 
-    private static T Read<T>(string json) => JsonSerializer.Deserialize<T>(json, Format) ?? throw new JsonException("A stored value is null.");
+    private static T Read<T>(string json) =>
+        JsonSerializer.Deserialize<T>(json, Format) ?? throw new JsonException("A stored value is null.");
 
     /// <summary>An incarnation's start. Version 0.1 stored three parts of a loop's state, and no whole one.</summary>
     private sealed record Start(
@@ -73,13 +79,27 @@ internal static class StoredJson
         };
     }
 
-    private sealed record State(long Revision, Dictionary<string, double> Setpoints, bool Manual, string? Pinned, string? Trip, TimeSpan? FiredThrough)
+    private sealed record State(
+        long Revision,
+        Dictionary<string, double> Setpoints,
+        bool Manual,
+        string? Pinned,
+        string? Trip,
+        TimeSpan? FiredThrough)
     {
         public static State Of(OperatorState state) =>
             new(state.Revision, new(state.Setpoints), state.Manual, state.Pinned, state.Trip, state.FiredThrough);
 
         public OperatorState Restore() =>
-            new() { Revision = Revision, Setpoints = Setpoints, Manual = Manual, Pinned = Pinned, Trip = Trip, FiredThrough = FiredThrough };
+            new()
+            {
+                Revision = Revision,
+                Setpoints = Setpoints,
+                Manual = Manual,
+                Pinned = Pinned,
+                Trip = Trip,
+                FiredThrough = FiredThrough,
+            };
     }
 
     private sealed record Applied(double[] History, int Width, Certainty Certainty, string Server, bool WasWritten)

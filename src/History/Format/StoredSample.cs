@@ -5,7 +5,9 @@ using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.History.Format;
 
-/// <summary>All that is kept of a sample: what it showed, how long each stage took, and everything that its write depended on.</summary>
+/// <summary>
+/// All that is kept of a sample: what it showed, how long each stage took, and everything that its write depended on.
+/// </summary>
 /// <param name="Head">Its date, number and control source.</param>
 /// <param name="Columns">The values of <see cref="LoopLayout.Columns"/>.</param>
 /// <param name="SkippedBefore">How many samples the loop skipped just before it.</param>
@@ -30,14 +32,22 @@ internal sealed record StoredSample(
     double[]? Write,
     double[]? Clamped)
 {
-    public WriteOutcome? Outcome => Write is null ? null : new WriteOutcome(Head.Has(SampleMarks.WriteSucceeded), Clamped: Clamped);
+    public WriteOutcome? Outcome =>
+        Write is null ? null : new WriteOutcome(Head.Has(SampleMarks.WriteSucceeded), Clamped: Clamped);
 
     /// <summary>The mirror of <see cref="SampleEncoder.Encode"/>. Arguments are evaluated in order.</summary>
     public static StoredSample Read(ByteReader reader) => new(
         SampleHead.Read(reader),
         reader.Numbers() ?? [],
         reader.Integer(),
-        new Stages(reader.Duration(), reader.Duration(), reader.Moment(), reader.Moment(), reader.Moment(), reader.Moment(), reader.Duration()),
+        new Stages(
+            Deadline: reader.Duration(),
+            Started: reader.Duration(),
+            Sensed: reader.Moment(),
+            Estimated: reader.Moment(),
+            Asked: reader.Moment(),
+            Decided: reader.Moment(),
+            Written: reader.Duration()),
         ReadReason(reader),
         ReadReading(reader),
         reader.List(StoredCommands.Read) ?? [],
@@ -50,13 +60,16 @@ internal sealed record StoredSample(
     {
         var word = reader.Text();
         var detail = reader.Text();
-        return word is null || detail is null ? null : new Reason(ReasonCodes.Parse(word) ?? throw ByteReader.Damaged(), detail);
+        return word is null || detail is null
+            ? null
+            : new Reason(ReasonCodes.Parse(word) ?? throw ByteReader.Damaged(), detail);
     }
 
     private static RigReading? ReadReading(ByteReader reader)
     {
         static Reading[] Readings(ByteReader reader) =>
-            reader.List(static from => new Reading(from.Number(), (Quality)from.Byte(), TimeSpan.FromTicks(from.Integer()))) ?? [];
+            reader.List(static from =>
+                new Reading(from.Number(), (Quality)from.Byte(), TimeSpan.FromTicks(from.Integer()))) ?? [];
 
         var permit = (StoredPermit)reader.Byte();
         return permit == StoredPermit.NoReading ? null : new RigReading(Readings(reader), Readings(reader), Readings(reader))
@@ -67,8 +80,11 @@ internal sealed record StoredSample(
 
     private static StoredRung ReadRung(ByteReader reader)
     {
-        var (outcome, state, isCold) = ((Outcome)reader.Byte(), (RungState)reader.Byte(), reader.Byte() != 0);
-        var (iterations, answered) = ((int)reader.Integer(), reader.Moment());
+        var outcome = (Outcome)reader.Byte();
+        var state = (RungState)reader.Byte();
+        var isCold = reader.Byte() != 0;
+        var iterations = (int)reader.Integer();
+        var answered = reader.Moment();
         var answer = new RungAnswer(outcome)
         {
             StartedCold = isCold,

@@ -1,8 +1,9 @@
 namespace ControlMesh.History.Format;
 
 /// <summary>
-/// The newest samples. A row of the tail is one commit's samples of a bundle of incarnations, each behind its incarnation's number. Rows
-/// are indexed by commit first, so that a commit writes only at the end of the table and of its index.
+/// The newest samples. A row of the tail is one commit's samples of a bundle of incarnations, each behind its
+/// incarnation's number. Rows are indexed by commit first, so that a commit writes only at the end of the table and of
+/// its index.
 /// </summary>
 internal static class Tail
 {
@@ -33,7 +34,8 @@ internal static class Tail
     /// <summary>One incarnation's samples after a date, in the form of an unpacked chunk.</summary>
     public static byte[] SamplesOf(Database database, long incarnation, long after)
     {
-        var (samples, head) = (new ByteWriter(), new ByteReader());
+        var samples = new ByteWriter();
+        var head = new ByteReader();
         Read(database, incarnation / BundleSize, (owner, sample) =>
         {
             if (owner == incarnation && SampleHead.Read(head.Open(sample)).Date > after)

@@ -52,7 +52,8 @@ internal sealed class LoopReplay : ILoopHost
         _sample = sample;
         Array.ForEach(_rungs, rung => rung.Begin());
         _frame.Clear();
-        _frame.Assign(new SampleWindow { Sample = sample.Head.Sample, IsShutdown = sample.Head.Has(SampleMarks.Parting) });
+        _frame.Assign(
+            new SampleWindow { Sample = sample.Head.Sample, IsShutdown = sample.Head.Has(SampleMarks.Shutdown) });
         _core.Open(_frame);
         _core.CloseOpenSample();
         return _frame.Actuator.Actuation!;
@@ -115,7 +116,9 @@ internal sealed class LoopReplay : ILoopHost
         // Step reads the frame when it returns.
     }
 
-    /// <summary>An edited design is tried as though it had run in the recorded one's place, so it has nothing to prove.</summary>
+    /// <summary>
+    /// An edited design is tried as though it had run in the recorded one's place, so it has nothing to prove.
+    /// </summary>
     private LoopStart Fitted(LoopStart start)
     {
         var state = Retuning.CarryOver(start.State, _recorded, Design);
@@ -129,10 +132,15 @@ internal sealed class LoopReplay : ILoopHost
 
     private void CheckShape(StoredSample sample)
     {
-        var (inputs, outputs, disturbances) = (Design.Process.Inputs.Count, Design.Process.Outputs.Count, Design.Process.Disturbances.Count);
-        var fits = (sample.Raw is not { } raw || (raw.Inputs.Length, raw.Outputs.Length, raw.Disturbances.Length) == (inputs, outputs, disturbances))
+        var inputs = Design.Process.Inputs.Count;
+        var outputs = Design.Process.Outputs.Count;
+        var disturbances = Design.Process.Disturbances.Count;
+        var fits = (sample.Raw is not { } raw
+                || (raw.Inputs.Length, raw.Outputs.Length, raw.Disturbances.Length) == (inputs, outputs, disturbances))
             && (sample.Stages.Asked is null || sample.Rungs.Length == _recorded.Rungs.Count)
-            && (sample.Write?.Length ?? inputs) == inputs && (sample.Wanted?.Length ?? inputs) == inputs && (sample.Clamped?.Length ?? inputs) == inputs;
+            && (sample.Write?.Length ?? inputs) == inputs
+            && (sample.Wanted?.Length ?? inputs) == inputs
+            && (sample.Clamped?.Length ?? inputs) == inputs;
         if (!fits)
         {
             throw ByteReader.Damaged();

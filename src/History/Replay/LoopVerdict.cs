@@ -20,7 +20,9 @@ internal sealed class LoopVerdict(string name)
     /// <summary>Those that are not the recorded ones. Counted only for an unedited design.</summary>
     public long ProposalsDiffering { get; private set; }
 
-    /// <summary>Those from another node or a standby that agree only within <see cref="RungReplay.RemoteTolerance"/>.</summary>
+    /// <summary>
+    /// Those from another node or a standby that agree only within <see cref="RungReplay.RemoteTolerance"/>.
+    /// </summary>
     public long ProposalsAllowed { get; private set; }
 
     public Difference? First { get; private set; }
@@ -42,8 +44,13 @@ internal sealed class LoopVerdict(string name)
     public bool Count(StoredSample sample, LoopLayout layout, LoopReplay replay, Actuation actuation)
     {
         CountProposals(sample, replay);
-        var recorded = new Move(layout.NameOf(sample.Head.ControlSource), sample.Head.Mode, sample.Write is not null, ValuesOf(sample));
-        var replayed = new Move(actuation.Decision.ControlSource, actuation.Decision.Mode, actuation.Write is not null, ValuesOf(actuation));
+        var recorded = new Move(
+            layout.NameOf(sample.Head.ControlSource), sample.Head.Mode, sample.Write is not null, ValuesOf(sample));
+        var replayed = new Move(
+            actuation.Decision.ControlSource,
+            actuation.Decision.Mode,
+            actuation.Write is not null,
+            ValuesOf(actuation));
         var inputs = replay.Design.Process.Inputs;
         for (var i = 0; i < inputs.Count; i++)
         {
@@ -62,7 +69,13 @@ internal sealed class LoopVerdict(string name)
             var head = sample.Head;
             Differing++;
             First ??= new Difference(
-                name, Dates.FromStored(head.Date), head.Sample, layout.TimeOf(head.Sample), [.. inputs.Select(input => input.Name)], recorded, replayed);
+                name,
+                Dates.FromStored(head.Date),
+                head.Sample,
+                layout.TimeOf(head.Sample),
+                [.. inputs.Select(input => input.Name)],
+                recorded,
+                replayed);
         }
 
         return isSame;
@@ -73,7 +86,8 @@ internal sealed class LoopVerdict(string name)
         for (var i = 0; i < replay.Rungs.Count; i++)
         {
             var rung = replay.Rungs[i];
-            var differs = !replay.IsEdited && i < sample.Rungs.Length && !rung.WasAllowed && !Bits.AreSame(sample.Rungs[i].Answer.Inputs, rung.Proposal);
+            var differs = !replay.IsEdited && i < sample.Rungs.Length && !rung.WasAllowed && !Bits.AreSame(
+                sample.Rungs[i].Answer.Inputs, rung.Proposal);
             Proposals += rung.Proposal is not null || differs ? 1 : 0;
             ProposalsDiffering += differs ? 1 : 0;
             ProposalsAllowed += rung.WasAllowed ? 1 : 0;
@@ -85,7 +99,8 @@ internal sealed class LoopVerdict(string name)
 internal readonly record struct Move(string ControlSource, Mode Mode, bool IsWritten, double[]? Values);
 
 /// <summary>A sample on which the replay did something else.</summary>
-internal sealed record Difference(string Loop, DateTimeOffset Date, long Sample, TimeSpan Time, string[] Inputs, Move Recorded, Move Replayed);
+internal sealed record Difference(
+    string Loop, DateTimeOffset Date, long Sample, TimeSpan Time, string[] Inputs, Move Recorded, Move Replayed);
 
 /// <summary>Stored samples that could not be replayed, and why.</summary>
 internal sealed record Omission(long Samples, DateTimeOffset From, DateTimeOffset To, string Reason);
@@ -95,5 +110,6 @@ internal readonly record struct Deviation(long Count, double Largest, double Sum
 {
     public double Rms => Math.Sqrt(SumOfSquares / Count);
 
-    public Deviation With(double deviation) => new(Count + 1, Math.Max(Largest, Math.Abs(deviation)), SumOfSquares + (deviation * deviation));
+    public Deviation With(double deviation) =>
+        new(Count + 1, Math.Max(Largest, Math.Abs(deviation)), SumOfSquares + (deviation * deviation));
 }

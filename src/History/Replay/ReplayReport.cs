@@ -20,7 +20,8 @@ internal sealed class ReplayReport(IReadOnlyList<LoopVerdict> loops, bool isEdit
     public long NotReplayed => loops.Sum(loop => loop.NotReplayed.Sum(omission => omission.Samples));
 
     /// <summary>The earliest write that differs.</summary>
-    public Difference? First => loops.Select(loop => loop.First).OfType<Difference>().MinBy(difference => difference.Date);
+    public Difference? First =>
+        loops.Select(loop => loop.First).OfType<Difference>().MinBy(difference => difference.Date);
 
     public JsonObject ToJson() => new()
     {
@@ -39,9 +40,18 @@ internal sealed class ReplayReport(IReadOnlyList<LoopVerdict> loops, bool isEdit
         ["compared"] = loop.Compared,
         ["differing"] = loop.Differing,
         ["first_difference"] = ToJson(loop.First),
-        ["proposals"] = new JsonObject { ["computed"] = loop.Proposals, ["differing"] = loop.ProposalsDiffering, ["allowed"] = loop.ProposalsAllowed },
+        ["proposals"] = new JsonObject
+        {
+            ["computed"] = loop.Proposals,
+            ["differing"] = loop.ProposalsDiffering,
+            ["allowed"] = loop.ProposalsAllowed,
+        },
         ["deviation"] = Map(loop.Deviations.Select(input =>
-            (input.Key, (JsonNode?)new JsonObject { ["max"] = Number(input.Value.Largest), ["rms"] = Number(input.Value.Rms) }))),
+            (input.Key, (JsonNode?)new JsonObject
+            {
+                ["max"] = Number(input.Value.Largest),
+                ["rms"] = Number(input.Value.Rms),
+            }))),
         ["omissions"] = new JsonArray([.. loop.NotReplayed.Select(omission => new JsonObject
         {
             ["samples"] = omission.Samples,

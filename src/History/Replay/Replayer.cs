@@ -16,9 +16,12 @@ namespace ControlMesh.History.Replay;
 /// <summary>Replays the loops of a history, each on its own, and says what it had to leave out.</summary>
 internal sealed class Replayer(HistoryReader history)
 {
-    private const string StartGone = "The start of this run is no longer stored, and the estimators' and integrators' state depends on it.";
-    private const string AfterGap = "They follow a gap in the history, and the estimators' and integrators' state depends on what it held.";
-    private const string BegunAfresh = "Where the history has no start, or a gap, the edited tuning begins afresh and needs some samples to settle.";
+    private const string StartGone =
+        "The start of this run is no longer stored, and the estimators' and integrators' state depends on it.";
+    private const string AfterGap =
+        "They follow a gap in the history, and the estimators' and integrators' state depends on what it held.";
+    private const string BegunAfresh =
+        "Where the history has no start, or a gap, the edited tuning begins afresh and needs some samples to settle.";
 
     private readonly ConcurrentDictionary<long, Lazy<LoopDesign>> _designs = new();
 
@@ -50,7 +53,11 @@ internal sealed class Replayer(HistoryReader history)
         LoopVerdict[] verdicts = [.. loops.Select(loop => new LoopVerdict(loop))];
         try
         {
-            var cores = new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount, CancellationToken = cancellation };
+            var cores = new ParallelOptions
+            {
+                MaxDegreeOfParallelism = Environment.ProcessorCount,
+                CancellationToken = cancellation,
+            };
             Parallel.ForEach(verdicts, cores, verdict => history.Read(source => Replay(source, verdict, Pulse)));
         }
         catch (AggregateException errors)
@@ -61,12 +68,16 @@ internal sealed class Replayer(HistoryReader history)
         return verdicts;
     }
 
-    /// <summary>A start in mid-run, from what one sample shows. It is good enough to try a tuning, and not to check a write.</summary>
+    /// <summary>
+    /// A start in mid-run, from what one sample shows. It is good enough to try a tuning, and not to check a write.
+    /// </summary>
     private static LoopStart StartAt(StoredSample sample, LoopLayout layout, LoopDesign design, LoopStart original)
     {
-        double Column(string name) => Array.IndexOf(layout.Columns, name) is >= 0 and var place ? sample.Columns[place] : double.NaN;
+        double Column(string name) =>
+            Array.IndexOf(layout.Columns, name) is >= 0 and var place ? sample.Columns[place] : double.NaN;
 
-        var (head, inputs) = (sample.Head, design.Process.Inputs.Select(input => Column(input.Name)).ToArray());
+        var head = sample.Head;
+        var inputs = design.Process.Inputs.Select(input => Column(input.Name)).ToArray();
         var setpoints = design.Process.Outputs.Select(output => (output.Name, Value: Column($"{output.Name}.setpoint")));
         var orders = new OperatorState
         {
@@ -74,7 +85,8 @@ internal sealed class Replayer(HistoryReader history)
             Manual = head.Mode == Mode.Manual,
             FiredThrough = layout.TimeOf(head.Sample),
         };
-        var applied = new AppliedInputs(Series.Constant(inputs), Certainty.Sure, layout.NameOf(head.ControlSource), WasWritten: false);
+        var applied = new AppliedInputs(
+            Series.Constant(inputs), Certainty.Sure, layout.NameOf(head.ControlSource), WasWritten: false);
         var actuator = new ActuatorState { Sample = head.Sample - 1, Applied = applied, HasControlled = true };
         var state = LoopState.Of(orders) with { Actuator = inputs.All(double.IsFinite) ? actuator : null };
         return original with { FirstSample = head.Sample, State = state };
@@ -97,8 +109,16 @@ internal sealed class Replayer(HistoryReader history)
                 pulse();
                 if (obstacle is null && sample.Head.Sample != next + sample.SkippedBefore)
                 {
-                    obstacle = edited is not null ? null : next == start.FirstSample ? StartGone : AfterGap;
-                    replay = edited is null ? null : new LoopReplay(recorded!, edited, StartAt(sample, incarnation.Layout, edited, start));
+                    if (edited is null)
+                    {
+                        obstacle = next == start.FirstSample ? StartGone : AfterGap;
+                        replay = null;
+                    }
+                    else
+                    {
+                        obstacle = null;
+                        replay = new LoopReplay(recorded!, edited, StartAt(sample, incarnation.Layout, edited, start));
+                    }
                     verdict.Notes.UnionWith(edited is null ? [] : [BegunAfresh]);
                 }
 
@@ -111,9 +131,12 @@ internal sealed class Replayer(HistoryReader history)
                 }
 
                 csv?.Write(sample, incarnation.Layout, replay, actuation);
-                if (!verdict.Count(sample, incarnation.Layout, replay, actuation) && edited is null && incarnation.Build != HistoryFile.Build)
+                var isSame = verdict.Count(sample, incarnation.Layout, replay, actuation);
+                if (!isSame && edited is null && incarnation.Build != HistoryFile.Build)
                 {
-                    verdict.Notes.Add($"It was recorded by {incarnation.Build} and replayed by {HistoryFile.Build}, which may round differently.");
+                    verdict.Notes.Add(
+                        $"It was recorded by {incarnation.Build} and replayed by {HistoryFile.Build}, "
+                        + "which may round differently.");
                 }
             }
 
@@ -123,7 +146,8 @@ internal sealed class Replayer(HistoryReader history)
         return verdict;
     }
 
-    private (LoopDesign? Recorded, LoopDesign? Edited, string? Obstacle) DesignsOf(SampleSource source, Incarnation incarnation)
+    private (LoopDesign? Recorded, LoopDesign? Edited, string? Obstacle) DesignsOf(
+        SampleSource source, Incarnation incarnation)
     {
         var edited = Edited?.Loops.FirstOrDefault(loop => loop.Name == incarnation.Loop)?.Design;
         if (Edited is not null && edited is null)
@@ -133,8 +157,10 @@ internal sealed class Replayer(HistoryReader history)
 
         try
         {
-            var (text, options) = (source.SourceOf(incarnation), Options with { StandInRig = _ => new RecordedRig(incarnation.Layout.ReadsInputs) });
-            var recorded = _designs.GetOrAdd(incarnation.Design, _ => new Lazy<LoopDesign>(() => LoopReader.FromSource(text, options))).Value;
+            var text = source.SourceOf(incarnation);
+            var options = Options with { StandInRig = _ => new RecordedRig(incarnation.Layout.ReadsInputs) };
+            var design = new Lazy<LoopDesign>(() => LoopReader.FromSource(text, options));
+            var recorded = _designs.GetOrAdd(incarnation.Design, design).Value;
             return edited is null || edited.SamplesAlike(recorded)
                 ? (recorded, edited, null)
                 : (null, null, "The edited loop has another period or other signals than were recorded.");

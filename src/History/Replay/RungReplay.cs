@@ -6,14 +6,19 @@ using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.History.Replay;
 
-/// <summary>One rung in a replay. What depended on time is taken from the record: its outcome, cold start and iterations. Its move never is.</summary>
+/// <summary>
+/// One rung in a replay. What depended on time is taken from the record: its outcome, cold start and iterations. Its
+/// move never is.
+/// </summary>
 /// <param name="rung">The rung.</param>
-/// <param name="isAsRecorded">Whether it is the very controller that was recorded, so that the recorded iterations apply.</param>
+/// <param name="isAsRecorded">
+/// Whether it is the very controller that was recorded, so that the recorded iterations apply.
+/// </param>
 internal sealed class RungReplay(RungDefinition rung, bool isAsRecorded)
 {
     /// <summary>
-    /// Another node may have other vector units, and a standby a warm start that no record shows. Such an answer is the same optimum only
-    /// to its solver's tolerance, so it is accepted within this share of each input's scale.
+    /// Another node may have other vector units, and a standby a warm start that no record shows. Such an answer is the
+    /// same optimum only to its solver's tolerance, so it is accepted within this share of each input's scale.
     /// </summary>
     public const double RemoteTolerance = 1e-4;
 
@@ -36,16 +41,19 @@ internal sealed class RungReplay(RungDefinition rung, bool isAsRecorded)
     /// <param name="alwaysPropose">Whether to compute a move also where the recorded rung gave none.</param>
     public RungAnswer Answer(ControlRequest request, bool mustStartCold, RungAnswer? recorded, bool alwaysPropose)
     {
-        // A retuned rung has its own say on what is feasible, but would have been just as late, or as far away.
+        // A retuned rung decides anew what is feasible, but would have been just as late or unreachable.
         var failure = recorded is { Outcome: not Outcome.Valid }
-            && (isAsRecorded || recorded.Outcome is Outcome.Late or Outcome.Crashed or Outcome.Unavailable or Outcome.Shed) ? recorded : null;
+            && (isAsRecorded || recorded.Outcome is Outcome.Late or Outcome.Crashed or Outcome.Unavailable or Outcome.Shed)
+            ? recorded
+            : null;
         if (failure is not null && !alwaysPropose)
         {
             return failure;
         }
 
         var same = isAsRecorded && failure is null ? recorded : null;
-        var budget = SolveBudget.Unlimited.WithIterations(same is null or { Iterations: RungTiming.UnknownIterations } ? null : same.Iterations);
+        int? iterations = same is null or { Iterations: RungTiming.UnknownIterations } ? null : same.Iterations;
+        var budget = SolveBudget.Unlimited.WithIterations(iterations);
         var answer = _solver.Solve(request, mustStartCold || recorded is { StartedCold: true }, budget);
         _isRemote = same is not null && (rung.Standby || same.Node is not null || (_isRemote && !same.StartedCold));
         if (_isRemote && !IsNear(answer, same!))
@@ -61,5 +69,6 @@ internal sealed class RungReplay(RungDefinition rung, bool isAsRecorded)
 
     private bool IsNear(RungAnswer answer, RungAnswer recorded) =>
         answer.Inputs is { } inputs && recorded.Inputs?.Length == inputs.Length
-        && rung.Design.Process.Inputs.Index().All(input => Math.Abs(inputs[input.Index] - recorded.Inputs[input.Index]) <= RemoteTolerance * input.Item.Scale);
+        && rung.Design.Process.Inputs.Index().All(input =>
+            Math.Abs(inputs[input.Index] - recorded.Inputs[input.Index]) <= RemoteTolerance * input.Item.Scale);
 }

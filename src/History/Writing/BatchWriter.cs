@@ -8,7 +8,9 @@ namespace ControlMesh.History.Writing;
 /// <summary>Writes batches to the history's tables. A batch whose transaction failed can be written again.</summary>
 internal sealed class BatchWriter
 {
-    /// <summary>Limits on the list of incidents, per commit. One that is not listed still has its timing in its sample.</summary>
+    /// <summary>
+    /// Limits on the list of incidents, per commit. One that is not listed still has its timing in its sample.
+    /// </summary>
     private const int MaxIncidentsPerLoop = 10, MaxIncidents = 500;
     private const int LongestEventText = 4000;
 
@@ -28,7 +30,10 @@ internal sealed class BatchWriter
 
     public void Write(Database database, Batch batch, bool isNewFile = false)
     {
-        WriteOpenings(database, isNewFile ? [.. _running.Values.Select(recording => recording.Opening).Union(batch.Openings)] : batch.Openings);
+        var running = _running.Values;
+        WriteOpenings(
+            database,
+            isNewFile ? [.. running.Select(recording => recording.Opening).Union(batch.Openings)] : batch.Openings);
         if (batch.Samples.Length > 0)
         {
             Sort(database, batch);
@@ -65,8 +70,10 @@ internal sealed class BatchWriter
             var (incarnation, loop, start, date) = opening;
             if (!designs.TryGetValue(loop.Design, out var design))
             {
-                var (source, layout) = (StoredJson.SourceOf(loop.Design), StoredJson.Write(LoopLayout.Of(loop.Design, start.ObserveOnly)));
-                designs[loop.Design] = design = database.Integer("SELECT id FROM designs WHERE source = $1 AND layout = $2", source, layout)
+                var source = StoredJson.SourceOf(loop.Design);
+                var layout = StoredJson.Write(LoopLayout.Of(loop.Design, start.ObserveOnly));
+                designs[loop.Design] = design =
+                    database.Integer("SELECT id FROM designs WHERE source = $1 AND layout = $2", source, layout)
                     ?? database.Integer("INSERT INTO designs (source, layout) VALUES ($1, $2) RETURNING id", source, layout);
             }
 
@@ -95,14 +102,16 @@ internal sealed class BatchWriter
         var incidents = 0;
         for (_frames.Open(batch.Samples.Written); !_frames.IsAtEnd;)
         {
-            var (incarnation, frame) = (_frames.Integer(), _frames.Frame());
+            var incarnation = _frames.Integer();
+            var frame = _frames.Frame();
             if (!_running.TryGetValue(incarnation, out var recording))
             {
-                // The straggler of an incarnation that was replaced before its last sample had ended.
+                // A late sample from an incarnation that was replaced before that sample had ended.
                 continue;
             }
 
-            var bundle = CollectionsMarshal.GetValueRefOrAddDefault(_bundles, recording.Row / Tail.BundleSize, out _) ??= new ByteWriter();
+            var number = recording.Row / Tail.BundleSize;
+            var bundle = CollectionsMarshal.GetValueRefOrAddDefault(_bundles, number, out _) ??= new ByteWriter();
             bundle.Integer(recording.Row);
             bundle.Frame(frame);
 

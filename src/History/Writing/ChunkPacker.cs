@@ -3,8 +3,9 @@ using ControlMesh.History.Format;
 namespace ControlMesh.History.Writing;
 
 /// <summary>
-/// Packs the tail into chunks. Each bundle has its turn once in <see cref="Tail.Batches"/> commits, just before its oldest row leaves
-/// the tail. That spreads the work evenly, and needs no memory: the next process goes on where a killed one stopped.
+/// Packs the tail into chunks. Each bundle has its turn once in <see cref="Tail.Batches"/> commits, just before its
+/// oldest row leaves the tail. That spreads the work evenly, and needs no memory: the next process goes on where a
+/// killed one stopped.
 /// </summary>
 internal sealed class ChunkPacker
 {
@@ -14,7 +15,8 @@ internal sealed class ChunkPacker
 
     public void PackDue(Database database, long batch)
     {
-        var due = database.Rows("SELECT DISTINCT bundle FROM tail WHERE bundle % $1 = $2 % $1", row => row.GetInt64(0), Tail.Batches, batch);
+        var due = database.Rows(
+            "SELECT DISTINCT bundle FROM tail WHERE bundle % $1 = $2 % $1", row => row.GetInt64(0), Tail.Batches, batch);
         foreach (var bundle in due)
         {
             Array.ForEach(_samples, samples => samples.Clear());

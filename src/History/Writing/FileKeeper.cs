@@ -8,19 +8,26 @@ namespace ControlMesh.History.Writing;
 /// <summary>What a <see cref="FileKeeper"/> keeps. Only the keeper's thread calls it.</summary>
 internal interface IFileContent
 {
-    /// <summary>Gathers what there is to write, with whatever the last attempt failed to, and says whether there is anything.</summary>
+    /// <summary>
+    /// Gathers what there is to write, with whatever the last attempt failed to, and says whether there is anything.
+    /// </summary>
     bool Gather();
 
     /// <summary>Writes it, inside a transaction.</summary>
     /// <param name="database">The file.</param>
-    /// <param name="isNewFile">Whether someone has deleted the file, as they may to free a full disk, so that it lacks all earlier writes.</param>
+    /// <param name="isNewFile">
+    /// Whether someone has deleted the file, as they may to free a full disk, so that it lacks all earlier writes.
+    /// </param>
     void Write(Database database, bool isNewFile);
 
     /// <summary>Learns that the transaction was committed.</summary>
     void Committed();
 }
 
-/// <summary>The one thread that waits for a file's disk. It tries again for as long as it takes, and reports failure and slowness.</summary>
+/// <summary>
+/// The one thread that waits for a file's disk. It tries again for as long as it takes, and reports failure and
+/// slowness.
+/// </summary>
 internal sealed class FileKeeper : IDisposable
 {
     private static readonly TimeSpan StopTimeout = TimeSpan.FromSeconds(10);
@@ -40,9 +47,13 @@ internal sealed class FileKeeper : IDisposable
     private volatile bool _isStopping;
 
     /// <exception cref="Plants.SetupException">The file is newer, foreign, damaged or out of reach.</exception>
-    public FileKeeper(DatabaseKind kind, DataFolder folder, HistoryOptions options, StorageHealth health, IFileContent content)
+    public FileKeeper(
+        DatabaseKind kind, DataFolder folder, HistoryOptions options, StorageHealth health, IFileContent content)
     {
-        (_kind, _options, _health, _content) = (kind, options, health, content);
+        _kind = kind;
+        _options = options;
+        _health = health;
+        _content = content;
         _database = folder.TryOpen(kind);
         _watchdog = new Timer(_ => health.Report(kind.Content, $"writing {kind.PathIn(options.Folder)} takes too long"));
         _thread = new Thread(Run) { Name = kind.Content, IsBackground = true };
@@ -101,10 +112,12 @@ internal sealed class FileKeeper : IDisposable
         {
             _wake.WaitOne(wait);
             var began = Stopwatch.GetTimestamp();
-            wait = !Turn() ? _options.CommitEvery : TimeSpan.FromTicks(Math.Max(0, (_options.CommitEvery - Stopwatch.GetElapsedTime(began)).Ticks));
+            wait = Turn()
+                ? TimeSpan.FromTicks(Math.Max(0, (_options.CommitEvery - Stopwatch.GetElapsedTime(began)).Ticks))
+                : _options.CommitEvery;
         }
 
-        // What an earlier failure held back, what has waited behind it, and the word of what was lost meanwhile.
+        // This covers a batch that failed earlier, the batch queued behind it, and the event that reports losses.
         _ = Turn() && Turn() && Turn();
     }
 
@@ -114,7 +127,8 @@ internal sealed class FileKeeper : IDisposable
         TaskCompletionSource<bool>? asked;
         lock (_gate)
         {
-            (asked, _asked) = (_asked, null);
+            asked = _asked;
+            _asked = null;
         }
 
         var isStored = !(_content.Gather() || _wasSlow) || Commit();
@@ -150,8 +164,10 @@ internal sealed class FileKeeper : IDisposable
         }
         catch (Exception error)
         {
-            // Whatever it is, an exception that left this thread would end the process and with it the control of every rig.
-            trouble = error is SqliteException { SqliteErrorCode: SQLitePCL.raw.SQLITE_FULL } ? $"the disk of {_options.Folder} is full" : error.Message;
+            // Whatever it is, an exception that left this thread would end the process and with it the control of every
+            // rig.
+            var isDiskFull = error is SqliteException { SqliteErrorCode: SQLitePCL.raw.SQLITE_FULL };
+            trouble = isDiskFull ? $"the disk of {_options.Folder} is full" : error.Message;
             Close();
         }
 

@@ -6,10 +6,14 @@ using ControlMesh.Supervision.State;
 
 namespace ControlMesh.History.Writing;
 
-/// <summary>Where samples and events wait for the disk. It is bounded, and its lock is only ever held for a copy or a swap.</summary>
+/// <summary>
+/// Where samples and events wait for the disk. It is bounded, and its lock is only ever held for a copy or a swap.
+/// </summary>
 internal sealed class Inbox(int capacity)
 {
-    /// <summary>Enough for every loop of a full node to switch at once. Commands and alarms may take as many again.</summary>
+    /// <summary>
+    /// Enough for every loop of a full node to switch at once. Commands and alarms may take as many again.
+    /// </summary>
     private const int MaxEvents = 20_000;
 
     /// <summary>Two integers: the incarnation and the length.</summary>
@@ -70,7 +74,9 @@ internal sealed class Inbox(int capacity)
     }
 }
 
-/// <summary>What one commit writes. Its memory is reserved in advance, and becomes resident only as far as it is filled.</summary>
+/// <summary>
+/// What one commit writes. Its memory is reserved in advance, and becomes resident only as far as it is filled.
+/// </summary>
 internal sealed class Batch(int capacity)
 {
     /// <summary>For each sample, its loop's incarnation and then its frame.</summary>
@@ -96,7 +102,9 @@ internal sealed class Batch(int capacity)
         Samples.Clear();
         Openings.Clear();
         Events.Clear();
-        (LostSamples, LostEvents, Loss) = (0, 0, null);
+        LostSamples = 0;
+        LostEvents = 0;
+        Loss = null;
     }
 }
 

@@ -7,7 +7,10 @@ namespace ControlMesh.History.Writing;
 /// <summary>Deletes the oldest of the history, a little with each commit, so that no commit takes long.</summary>
 internal sealed class Retention(HistoryOptions options)
 {
-    /// <summary>At some 200 bytes a row, this gives events and incidents a tenth of the size each. The audit log goes by age alone.</summary>
+    /// <summary>
+    /// At some 200 bytes a row, this gives events and incidents a tenth of the size each. The audit log goes by age
+    /// alone.
+    /// </summary>
     private const long LimitBytesPerListedRow = 2000;
     private const int RowsAtOnce = 2000, PagesAtOnce = 1000;
     private const int CommitsBetweenSweeps = 150;
@@ -41,14 +44,16 @@ internal sealed class Retention(HistoryOptions options)
             database.Execute("DELETE FROM designs WHERE id NOT IN (SELECT design FROM incarnations)");
         }
 
-        // Free pages are used again. They go back to the disk only when the file is well over its limit, as after lowering that.
+        // Free pages are used again. They go back to the disk only when the file is well over its limit, as after
+        // lowering that.
         if (Bytes(database, "page_count") > options.KeepBytes * 1.1)
         {
             database.Rows($"PRAGMA incremental_vacuum({PagesAtOnce})", _ => 0);
         }
     }
 
-    private static long Bytes(Database database, string pages) => database.Integer($"PRAGMA {pages}") * database.Integer("PRAGMA page_size") ?? 0;
+    private static long Bytes(Database database, string pages) =>
+        database.Integer($"PRAGMA {pages}") * database.Integer("PRAGMA page_size") ?? 0;
 
     private static void DeleteFirst(Database database, string table, string which, long oldest, long maxRows)
     {

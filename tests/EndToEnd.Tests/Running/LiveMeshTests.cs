@@ -73,10 +73,10 @@ public sealed class LiveMeshTests : ISampleSink
 
     private static async Task Until(Func<bool> condition)
     {
-        using var patience = new CancellationTokenSource(ControlMeshProcess.Timeout);
+        using var timeout = new CancellationTokenSource(ControlMeshProcess.Timeout);
         while (!condition())
         {
-            await Task.Delay(20, patience.Token);
+            await Task.Delay(20, timeout.Token);
         }
     }
 
@@ -84,7 +84,7 @@ public sealed class LiveMeshTests : ISampleSink
 
     private sealed class Hanging(ProcessSetup process, SemaphoreSlim release) : ControllerDesign(process), IController
     {
-        /// <summary>After the samples that a loop is rehearsed on.</summary>
+        /// <summary>After the samples that a loop is warmed up on.</summary>
         public const int From = 5;
 
         public override IController CreateController() => this;

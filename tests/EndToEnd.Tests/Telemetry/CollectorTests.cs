@@ -71,7 +71,7 @@ public class CollectorTests
                 ["OTEL_EXPORTER_OTLP_PROTOCOL"] = protocol,
                 ["OTEL_TRACES_SAMPLER"] = "always_on",
 
-                // An exit that waited for the exporter would outlast the test's patience.
+                // An exit that waited for the exporter would outlast the test's timeout.
                 ["OTEL_EXPORTER_OTLP_TIMEOUT"] = "3600000",
             });
         using ControlMeshProcess alone = Run("alone", null, "grpc"), refused = Run("refused", refusing, "grpc"), ignored = Run("ignored", silent, "http/protobuf");

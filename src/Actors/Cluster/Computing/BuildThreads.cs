@@ -4,7 +4,8 @@ using ControlMesh.Actors.Time;
 namespace ControlMesh.Actors.Cluster.Computing;
 
 /// <summary>
-/// Threads for building designs and controllers, which may take seconds and must hold up neither a solve nor a heartbeat.
+/// Threads for building designs and controllers, which may take seconds and must hold up neither a solve nor a
+/// heartbeat.
 /// </summary>
 internal sealed class BuildThreads : IDisposable
 {

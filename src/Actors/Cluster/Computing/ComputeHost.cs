@@ -10,7 +10,9 @@ using ControlMesh.Plants.Settings;
 
 namespace ControlMesh.Actors.Cluster.Computing;
 
-/// <summary>A compute node's part in the cluster: it hosts the rungs that edges assign. All of its state lives on one lane.</summary>
+/// <summary>
+/// A compute node's part in the cluster: it hosts the rungs that edges assign. All of its state lives on one lane.
+/// </summary>
 internal sealed class ComputeHost : INodeRole, IDisposable
 {
     public const string ActorName = "host";
@@ -23,12 +25,13 @@ internal sealed class ComputeHost : INodeRole, IDisposable
     private readonly LocalActorSystem _actors = new();
     private readonly SolverThreads _solvers = new(Environment.ProcessorCount);
 
-    // An edge's reference stays equal when this node's link starts again, but only the new link's can reach it. So the door counts too.
-    private readonly Dictionary<(IActorRef Edge, IActorRef Door), Tenant> _tenants = [];
+    // After this node's link restarts, an edge's new reference equals its old one, but only the new one works.
+    // The receiving actor is new with each link, so it is part of the key.
+    private readonly Dictionary<(IActorRef Edge, IActorRef Receiver), EdgeSession> _sessions = [];
     private readonly TaskCompletionSource _drained = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly RealTimeLane _lane;
     private readonly BuildThreads _buildThreads;
-    private readonly DesignCache _shelf;
+    private readonly DesignCache _designCache;
     private readonly IAnswerSink? _sink;
     private volatile bool _isDraining;
     private volatile int _rungCount;
@@ -39,7 +42,7 @@ internal sealed class ComputeHost : INodeRole, IDisposable
         _lane = new RealTimeLane(clock, _solvers, events);
         LaneDispatcher.Register(_actors.System, _lane);
         _buildThreads = new BuildThreads(_lane);
-        _shelf = new DesignCache(read, _buildThreads, _lane);
+        _designCache = new DesignCache(read, _buildThreads, _lane);
         _lane.Post(Tidy);
     }
 
@@ -47,9 +50,9 @@ internal sealed class ComputeHost : INodeRole, IDisposable
 
     public int RungCount => _rungCount;
 
-    private IEnumerable<HostedRung> Rungs => _tenants.Values.SelectMany(tenant => tenant.Rungs.Values);
+    private IEnumerable<HostedRung> Rungs => _sessions.Values.SelectMany(session => session.Rungs.Values);
 
-    public void Attach(ActorSystem system) => system.ActorOf(ActorProps.For(() => new DoorActor(this)), ActorName);
+    public void Attach(ActorSystem system) => system.ActorOf(ActorProps.For(() => new ReceiverActor(this)), ActorName);
 
     /// <summary>Tells the edges that it is stopping, and answers until they have taken their rungs away.</summary>
     public Task DrainAsync(CancellationToken cancellation)
@@ -66,32 +69,32 @@ internal sealed class ComputeHost : INodeRole, IDisposable
         _solvers.Dispose();
     }
 
-    private void OnFrame(Frame frame, IActorRef edge, IActorRef door)
+    private void OnFrame(Frame frame, IActorRef edge, IActorRef receiver)
     {
-        if (!_tenants.TryGetValue((edge, door), out var tenant))
+        if (!_sessions.TryGetValue((edge, receiver), out var session))
         {
-            _tenants[(edge, door)] = tenant = new Tenant(_lane, reply => edge.Tell(reply, door), _sink);
+            _sessions[(edge, receiver)] = session = new EdgeSession(_lane, reply => edge.Tell(reply, receiver), _sink);
         }
 
-        tenant.LastHeard = _lane.Now;
+        session.LastHeard = _lane.Now;
         switch (frame.BodyCase)
         {
             case Frame.BodyOneofCase.Questions:
                 foreach (var question in frame.Questions.Items)
                 {
-                    tenant.Rungs.GetValueOrDefault(question.Seat)?.Ask(question);
+                    session.Rungs.GetValueOrDefault(question.Seat)?.Ask(question);
                 }
 
                 break;
             case Frame.BodyOneofCase.Poll:
-                tenant.Report(frame.Poll, _isDraining, _shelf);
+                session.Report(frame.Poll, _isDraining, _designCache);
                 break;
             case Frame.BodyOneofCase.Assignment:
-                tenant.Assign(frame.Assignment);
+                session.Assign(frame.Assignment);
                 BuildControllers();
                 break;
             case Frame.BodyOneofCase.Design:
-                _shelf.Add(frame.Design, BuildControllers);
+                _designCache.Add(frame.Design, BuildControllers);
                 break;
             default:
                 break;
@@ -100,16 +103,18 @@ internal sealed class ComputeHost : INodeRole, IDisposable
 
     private void BuildControllers()
     {
-        foreach (var rung in Rungs.Where(rung => rung is { IsAssigned: true, Actor: null, IsBuilding: false, Failure: null }))
+        var unbuilt = Rungs.Where(rung => rung is { IsAssigned: true, Actor: null, IsBuilding: false, Failure: null });
+        foreach (var rung in unbuilt)
         {
-            if (_shelf.Find(rung.Order.Design)?.Design is { } design)
+            if (_designCache.Find(rung.Order.Design)?.Design is { } design)
             {
                 rung.IsBuilding = true;
                 _buildThreads.Build(
                     () =>
                     {
                         var definition = design.Rungs[rung.Order.Rung];
-                        var props = ControllerActor.PropsFor(definition.Design, _lane, definition.Design.CreateController());
+                        var props = ControllerActor.PropsFor(
+                            definition.Design, _lane, definition.Design.CreateController());
                         return (definition.Name, Actor: _actors.System.ActorOf(props.WithDispatcher(_lane.DispatcherId)));
                     },
                     built => (rung.RungName, rung.Actor, rung.IsBuilding) = (built.Name, built.Actor, false),
@@ -121,27 +126,27 @@ internal sealed class ComputeHost : INodeRole, IDisposable
     private void Tidy()
     {
         _lane.At(_lane.Now + TidyInterval, Tidy);
-        foreach (var (route, tenant) in _tenants)
+        foreach (var (route, session) in _sessions)
         {
-            var isGone = _lane.Now - tenant.LastHeard > Silence;
+            var isGone = _lane.Now - session.LastHeard > Silence;
             if (isGone)
             {
-                tenant.Assign(new Assignment());
+                session.Assign(new Assignment());
             }
 
-            foreach (var (seat, rung) in tenant.Rungs.Where(seat => seat.Value.IsDone))
+            foreach (var (seat, rung) in session.Rungs.Where(seat => seat.Value.IsDone))
             {
-                tenant.Rungs.Remove(seat);
+                session.Rungs.Remove(seat);
                 rung.Actor?.Tell(PoisonPill.Instance);
             }
 
-            if (isGone && tenant.Rungs.Count == 0)
+            if (isGone && session.Rungs.Count == 0)
             {
-                _tenants.Remove(route);
+                _sessions.Remove(route);
             }
         }
 
-        _shelf.Tidy(Rungs.Select(rung => rung.Order.Design).ToHashSet());
+        _designCache.Tidy(Rungs.Select(rung => rung.Order.Design).ToHashSet());
         _rungCount = Rungs.Count(rung => rung is { IsAssigned: true, Actor: not null });
         if (_isDraining && !Rungs.Any())
         {
@@ -149,14 +154,16 @@ internal sealed class ComputeHost : INodeRole, IDisposable
         }
     }
 
-    /// <summary>Passes frames from the link to the lane. Polls take that way too, so a report shows that the lane keeps up.</summary>
-    private sealed class DoorActor(ComputeHost host) : UntypedActor
+    /// <summary>
+    /// Passes frames from the link to the lane. Polls take that way too, so a report shows that the lane keeps up.
+    /// </summary>
+    private sealed class ReceiverActor(ComputeHost host) : UntypedActor
     {
         protected override void OnReceive(object message)
         {
-            if ((message, Sender, Self) is (Frame frame, var edge, var door))
+            if ((message, Sender, Self) is (Frame frame, var edge, var receiver))
             {
-                host._lane.Post(() => host.OnFrame(frame, edge, door));
+                host._lane.Post(() => host.OnFrame(frame, edge, receiver));
             }
         }
     }

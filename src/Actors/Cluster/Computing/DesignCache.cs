@@ -10,12 +10,13 @@ namespace ControlMesh.Actors.Cluster.Computing;
 internal delegate LoopDesign DesignReader(string source);
 
 /// <summary>
-/// The designs that a compute node has built, by content, so that all copies and all edges share one. Only the lane may use it.
+/// The designs that a compute node has built, by content, so that all copies and all edges share one. Only the lane may
+/// use it.
 /// </summary>
 internal sealed class DesignCache(DesignReader read, BuildThreads buildThreads, Lane lane)
 {
     /// <summary>An unused design is kept this long, for an edge that restarts or was cut off.</summary>
-    private static readonly TimeSpan ShelfLife = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan MaxIdleTime = TimeSpan.FromMinutes(10);
 
     private readonly Dictionary<string, Entry> _entries = [];
 
@@ -45,7 +46,7 @@ internal sealed class DesignCache(DesignReader read, BuildThreads buildThreads, 
         foreach (var (hash, entry) in _entries)
         {
             entry.LastUsed = inUse.Contains(hash) ? lane.Now : entry.LastUsed;
-            if (lane.Now - entry.LastUsed > ShelfLife)
+            if (lane.Now - entry.LastUsed > MaxIdleTime)
             {
                 _entries.Remove(hash);
             }

@@ -6,7 +6,9 @@ using ControlMesh.Actors.Time;
 
 namespace ControlMesh.Actors.Cluster.Computing;
 
-/// <summary>One edge's rung on a compute node: the same actor that would run it on the edge, and its answers' way back.</summary>
+/// <summary>
+/// One edge's rung on a compute node: the same actor that would run it on the edge, and its answers' way back.
+/// </summary>
 internal sealed class HostedRung(SeatOrder order, Lane lane, Outbox<Answer> outbox, IAnswerSink? sink)
 {
     /// <summary>A seat outlasts its assignment by this much, for requests that the edge had already sent.</summary>
@@ -48,7 +50,8 @@ internal sealed class HostedRung(SeatOrder order, Lane lane, Outbox<Answer> outb
     {
         _busyUntil = _busyUntil == ask.Deadline ? TimeSpan.Zero : _busyUntil;
         outbox.Add(move.Answer.ToWire(order.Seat, move.Sample, ask.Request.IsRestricted));
-        sink?.OnAnswer(new HostedAnswer(ask.Trace, order.Loop, RungName, move.Sample, move.Answer, received, ask.Deadline, lane.Now));
+        sink?.OnAnswer(new HostedAnswer(
+            ask.Trace, order.Loop, RungName, move.Sample, move.Answer, received, ask.Deadline, lane.Now));
     }
 
     private sealed class ReplyPath(HostedRung rung, TimeSpan received) : ICanTell

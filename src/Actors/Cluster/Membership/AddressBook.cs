@@ -3,7 +3,9 @@ using ControlMesh.Actors.Cluster.Wire;
 
 namespace ControlMesh.Actors.Cluster.Membership;
 
-/// <summary>Every node that this one has heard of, and what each last said. It outlives a downing, and is the way back.</summary>
+/// <summary>
+/// Every node that this one has heard of, and what each last said. It outlives a downing, and is the way back.
+/// </summary>
 internal sealed class AddressBook(ClusterOptions options, TimeProvider time)
 {
     private const int MaxAddresses = 256;
@@ -11,7 +13,8 @@ internal sealed class AddressBook(ClusterOptions options, TimeProvider time)
     /// <summary>A node that has been silent for a minute is greeted only on one round in this many.</summary>
     private const int RoundsPerCallToTheSilent = 6;
 
-    private static readonly TimeSpan Fresh = TimeSpan.FromSeconds(1.5), Silent = TimeSpan.FromMinutes(1), Forgotten = TimeSpan.FromDays(7);
+    private static readonly TimeSpan Fresh =
+        TimeSpan.FromSeconds(1.5), Silent = TimeSpan.FromMinutes(1), Forgotten = TimeSpan.FromDays(7);
 
     private readonly ConcurrentDictionary<NodeAddress, (long Noted, Hello? Hello)> _entries = new();
 
@@ -48,7 +51,8 @@ internal sealed class AddressBook(ClusterOptions options, TimeProvider time)
     public IEnumerable<NodeAddress> ToGreet(long round)
     {
         var newestFirst = _entries.ToArray().OrderByDescending(entry => entry.Value.Noted);
-        foreach (var (old, _) in newestFirst.Where((entry, rank) => rank >= MaxAddresses || Age(entry.Value.Noted) > Forgotten))
+        var expired = newestFirst.Where((entry, rank) => rank >= MaxAddresses || Age(entry.Value.Noted) > Forgotten);
+        foreach (var (old, _) in expired)
         {
             _entries.TryRemove(old, out _);
         }

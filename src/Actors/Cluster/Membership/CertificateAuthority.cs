@@ -18,7 +18,8 @@ internal sealed class CertificateAuthority(X509Certificate2 own) : IDisposable
     /// <summary>Opens the folder's authority, or makes one if it has none.</summary>
     public static CertificateAuthority In(string folder)
     {
-        var (certificate, key) = (Path.Combine(folder, NodeCredentials.AuthorityFile), Path.Combine(folder, KeyFile));
+        var certificate = Path.Combine(folder, NodeCredentials.AuthorityFile);
+        var key = Path.Combine(folder, KeyFile);
         if (!File.Exists(certificate) && !File.Exists(key))
         {
             Create(certificate, key);
@@ -60,7 +61,8 @@ internal sealed class CertificateAuthority(X509Certificate2 own) : IDisposable
     {
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var now = DateTimeOffset.UtcNow;
-        using var certificate = Request($"ControlMesh cluster {RandomNumberGenerator.GetHexString(8)}", key, isAuthority: true)
+        var subject = $"ControlMesh cluster {RandomNumberGenerator.GetHexString(8)}";
+        using var certificate = Request(subject, key, isAuthority: true)
             .CreateSelfSigned(now - ClockError, now.AddYears(AuthorityYears));
         WriteKey(keyFile, key);
         File.WriteAllText(certificateFile, certificate.ExportCertificatePem() + "\n");

@@ -11,10 +11,11 @@ using AkkaCluster = Akka.Cluster.Cluster;
 namespace ControlMesh.Actors.Cluster.Membership;
 
 /// <summary>
-/// A node's link to the cluster: an actor system that holds no state worth keeping. A downed system can never join again, so
-/// the link then throws it away and makes another.
+/// A node's link to the cluster: an actor system that holds no state worth keeping. A downed system can never join
+/// again, so the link then throws it away and makes another.
 /// </summary>
-internal sealed class ClusterLink(ClusterOptions options, INodeRole role, EventBus events, ILogger<ClusterLink> log) : IHostedService
+internal sealed class ClusterLink(ClusterOptions options, INodeRole role, EventBus events, ILogger<ClusterLink> log)
+    : IHostedService
 {
     /// <summary>The reason for an end of the actor system that is no news to an operator.</summary>
     public const string Unannounced = "";
@@ -99,7 +100,8 @@ internal sealed class ClusterLink(ClusterOptions options, INodeRole role, EventB
                 Announce("cluster-downed", reason);
             }
 
-            await session.Cluster.System.Terminate().WaitAsync(TerminateTimeout).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            var terminated = session.Cluster.System.Terminate();
+            await terminated.WaitAsync(TerminateTimeout).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             _session = session = await ReopenAsync().ConfigureAwait(false);
         }
     }
@@ -111,7 +113,8 @@ internal sealed class ClusterLink(ClusterOptions options, INodeRole role, EventB
             try
             {
                 // Akka blocks its creator on work that it gives to the thread pool.
-                return await Task.Factory.StartNew(Open, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+                return await Task.Factory
+                    .StartNew(Open, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)
                     .ConfigureAwait(false);
             }
             catch (Exception error) when (error is not OutOfMemoryException)
@@ -137,10 +140,12 @@ internal sealed class ClusterLink(ClusterOptions options, INodeRole role, EventB
         catch (SocketException error)
         {
             throw new IOException(
-                $"Cannot listen on {options.Address}: {error.Message}. Give --cluster a free port on an address of this machine.");
+                $"Cannot listen on {options.Address}: {error.Message}. "
+                + "Give --cluster a free port on an address of this machine.");
         }
 
-        var system = LinkSystem.Create(options, role.IsEdge ? ClusterNode.Edge : ClusterNode.Compute, text => Warn("node-refused", text));
+        var roleName = role.IsEdge ? ClusterNode.Edge : ClusterNode.Compute;
+        var system = LinkSystem.Create(options, roleName, text => Warn("node-refused", text));
         var session = new Session(AkkaCluster.Get(system));
         void Restart(string reason) => session.Ended.TrySetResult(reason);
         system.RegisterOnTermination(() => Restart("The link to the cluster failed, and starts again."));

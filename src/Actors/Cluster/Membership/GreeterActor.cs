@@ -7,17 +7,22 @@ using AkkaCluster = Akka.Cluster.Cluster;
 namespace ControlMesh.Actors.Cluster.Membership;
 
 /// <summary>
-/// Greets every known node twice a second, and acts on <see cref="JoinRules"/>: it joins, founds, or starts the link again.
+/// Greets every known node twice a second, and acts on <see cref="JoinRules"/>: it joins, founds, or starts the link
+/// again.
 /// </summary>
 internal sealed class GreeterActor(ClusterLink link, Action<string> restart) : UntypedActor, IWithTimers
 {
     public const string Name = "greeter";
 
-    // Timeout is counted in rounds and not in seconds, so that a pause of this process is not taken for the others' silence.
+    // The timeout counts rounds and not seconds, so that a pause of this process is not taken for the others'
+    // silence.
     private const int RoundsBeforeFounding = 3, RoundsBetweenJoins = 2, RoundsBeforeWarning = 20;
     private const int RoundsWithoutEdge = 6, RoundsDisowned = 3;
 
-    /// <summary>After a long cut, a connection inside Akka may never recover. A link that carries nothing loses nothing by starting again.</summary>
+    /// <summary>
+    /// After a long cut, a connection inside Akka may never recover. A link that carries nothing loses nothing by
+    /// starting again.
+    /// </summary>
     private const int RoundsStuck = 24, MaxTimesThat = 4;
 
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(500);
@@ -78,7 +83,8 @@ internal sealed class GreeterActor(ClusterLink link, Action<string> restart) : U
         {
             link.Warn(
                 "node-refused",
-                $"{sender} is turned away: it runs ControlMesh {hello.Version} with wire protocol {hello.Protocol}, and this node runs "
+                $"{sender} is turned away: it runs ControlMesh {hello.Version} "
+                + $"with wire protocol {hello.Protocol}, and this node runs "
                 + $"{ClusterLink.Version} with protocol {link.Options.Protocol}. Install the same version on both.");
         }
         else if (!_wasMember && _cluster.State.Members.IsEmpty)
@@ -95,7 +101,10 @@ internal sealed class GreeterActor(ClusterLink link, Action<string> restart) : U
         {
             ConsiderLeaving(own);
         }
-        else if (!_wasMember && !TryToJoin() && (_round >= RoundsBeforeFounding || link.Book.IsEmpty) && JoinRules.MayFound(own, Peers))
+        else if (!_wasMember
+            && !TryToJoin()
+            && (_round >= RoundsBeforeFounding || link.Book.IsEmpty)
+            && JoinRules.MayFound(own, Peers))
         {
             _cluster.Join(_cluster.SelfAddress);
         }
@@ -112,7 +121,9 @@ internal sealed class GreeterActor(ClusterLink link, Action<string> restart) : U
         }
     }
 
-    /// <summary>A node is stuck when it is alone though it hears another, or when it has lost the cluster that it once found.</summary>
+    /// <summary>
+    /// A node is stuck when it is alone though it hears another, or when it has lost the cluster that it once found.
+    /// </summary>
     private void RenewIfStuck(Hello own)
     {
         var isStuck = own.Members.Count <= 1 && (link.Role.IsEdge ? Peers.Any() : link.Book.HasHeardAnyone);
@@ -164,12 +175,15 @@ internal sealed class GreeterActor(ClusterLink link, Action<string> restart) : U
         }
     }
 
-    private void Greet(NodeAddress node, Hello own) => Context.ActorSelection(node.PathOf(Name, _cluster.SelfAddress)).Tell(own, Self);
+    private void Greet(NodeAddress node, Hello own) =>
+        Context.ActorSelection(node.PathOf(Name, _cluster.SelfAddress)).Tell(own, Self);
 
     private Hello Own()
     {
         var state = _cluster.State;
-        var members = state.Members.Where(member => member.Status is not (MemberStatus.Down or MemberStatus.Exiting)).ToList();
+        var members = state.Members
+            .Where(member => member.Status is not (MemberStatus.Down or MemberStatus.Exiting))
+            .ToList();
         var isMember = members.Exists(member => member.UniqueAddress == _cluster.SelfUniqueAddress);
         return new Hello
         {

@@ -11,9 +11,9 @@ internal static class LinkSystem
 {
     public const string Name = "controlmesh";
 
-    // No sample waits for the failure detector or the resolver, so both are slow enough not to down a node that is merely busy.
-    // A quarantine guards system messages, of which none cross. It is dropped at once, because every greeting would renew it, and two
-    // clusters that had downed each other could then never merge.
+    // No sample waits for the failure detector or the resolver, so both are slow enough not to down a node that is
+    // merely busy. A quarantine guards system messages, of which none cross. It is dropped at once, because every
+    // greeting would renew it, and two clusters that had downed each other could then never merge.
     private const string Settings = """
         akka {
           loggers = []
@@ -23,7 +23,11 @@ internal static class LinkSystem
           log-dead-letters-during-shutdown = off
           log-serializer-override-on-start = off
           scheduler.tick-duration = 20ms
-          coordinated-shutdown { run-by-clr-shutdown-hook = off, run-by-actor-system-terminate = off, terminate-actor-system = off }
+          coordinated-shutdown {
+            run-by-clr-shutdown-hook = off
+            run-by-actor-system-terminate = off
+            terminate-actor-system = off
+          }
           actor {
             provider = cluster
             creation-timeout = 60s
@@ -64,12 +68,16 @@ internal static class LinkSystem
               enable-ssl = {{(options.Credentials is null ? "off" : "on")}}
             }
             """));
-        var setup = ActorSystemSetup.Create(BootstrapSetup.Create().WithConfig(own.WithFallback(Settings)), WireSerializer.Setup);
-        var system = ActorSystem.Create(Name, options.Credentials is { } credentials ? setup.And(Tls(credentials, onRefusal)) : setup);
+        var setup = ActorSystemSetup.Create(
+            BootstrapSetup.Create().WithConfig(own.WithFallback(Settings)), WireSerializer.Setup);
+        var secured = options.Credentials is { } credentials ? setup.And(Tls(credentials, onRefusal)) : setup;
+        var system = ActorSystem.Create(Name, secured);
 
-        // Akka answers any failed outbound TLS handshake with a coordinated shutdown, so one peer with an expired certificate would
-        // keep stopping all the others. That shutdown runs only once: here it is spent on its last phase, which is set to do nothing.
-        _ = CoordinatedShutdown.Get(system).Run(CoordinatedShutdown.UnknownReason.Instance, CoordinatedShutdown.PhaseActorSystemTerminate);
+        // Akka answers any failed outbound TLS handshake with a coordinated shutdown, so one peer with an expired
+        // certificate would keep stopping all the others. That shutdown runs only once: here it is spent on its last
+        // phase, which is set to do nothing.
+        _ = CoordinatedShutdown.Get(system)
+            .Run(CoordinatedShutdown.UnknownReason.Instance, CoordinatedShutdown.PhaseActorSystemTerminate);
         return system;
     }
 

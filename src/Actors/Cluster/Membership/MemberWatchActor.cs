@@ -8,7 +8,9 @@ using AkkaCluster = Akka.Cluster.Cluster;
 
 namespace ControlMesh.Actors.Cluster.Membership;
 
-/// <summary>Turns Akka.Cluster's news into events for operators, and ends the link when this node is no longer a member.</summary>
+/// <summary>
+/// Turns Akka.Cluster's news into events for operators, and ends the link when this node is no longer a member.
+/// </summary>
 internal sealed partial class MemberWatchActor(ClusterLink link, ILogger log, Action<string> restart) : UntypedActor
 {
     public const string Downed = "This node was cut off or downed. It carries on, and rejoins by itself.";
@@ -62,16 +64,16 @@ internal sealed partial class MemberWatchActor(ClusterLink link, ILogger log, Ac
     private static partial void LogAkka(ILogger log, Exception? cause, object text);
 
     /// <summary>
-    /// A machine that refuses the connection has no such process any more. That is no partition, so the resolver need not count the
-    /// node against the survivors.
+    /// A machine that refuses the connection has no such process any more. That is no partition, so the resolver need
+    /// not count the node against the survivors.
     /// </summary>
     private static async Task KnockAsync(Member member, IActorRef self)
     {
-        using var patience = new CancellationTokenSource(KnockTimeout);
+        using var timeout = new CancellationTokenSource(KnockTimeout);
         using var client = new TcpClient();
         try
         {
-            await client.ConnectAsync(member.Address.Host!.Trim('[', ']'), member.Address.Port!.Value, patience.Token)
+            await client.ConnectAsync(member.Address.Host!.Trim('[', ']'), member.Address.Port!.Value, timeout.Token)
                 .ConfigureAwait(false);
         }
         catch (Exception error) when (error is SocketException or OperationCanceledException)
@@ -92,7 +94,8 @@ internal sealed partial class MemberWatchActor(ClusterLink link, ILogger log, Ac
         }
         else if (isOut && _present.Remove(member.UniqueAddress))
         {
-            var (code, words) = member.Status == MemberStatus.Exiting ? ("node-left", "has left") : ("node-lost", "is lost");
+            var hasLeft = member.Status == MemberStatus.Exiting;
+            var (code, words) = hasLeft ? ("node-left", "has left") : ("node-lost", "is lost");
             Tell(code, member, words);
         }
         else if (member.Status is MemberStatus.Up or MemberStatus.WeaklyUp && _present.Add(member.UniqueAddress))
@@ -102,7 +105,9 @@ internal sealed partial class MemberWatchActor(ClusterLink link, ILogger log, Ac
     }
 
     private void Tell(string code, Member member, string words) =>
-        link.Announce(code, $"{(member.HasRole(ClusterNode.Edge) ? "Edge" : "Compute")} node {NodeAddress.Of(member.Address)} {words}.");
+        link.Announce(
+            code,
+            $"{(member.HasRole(ClusterNode.Edge) ? "Edge" : "Compute")} node {NodeAddress.Of(member.Address)} {words}.");
 
     private sealed record PortClosed(Member Member);
 }

@@ -5,7 +5,8 @@ using ControlMesh.Plants;
 namespace ControlMesh.Actors.Cluster.Membership;
 
 /// <summary>
-/// A node's certificate, and the authorities whose certificates it accepts. The machine's own trusted roots play no part.
+/// A node's certificate, and the authorities whose certificates it accepts. The machine's own trusted roots play no
+/// part.
 /// </summary>
 internal sealed class NodeCredentials(X509Certificate2 certificate, X509Certificate2Collection authorities)
 {
@@ -30,7 +31,8 @@ internal sealed class NodeCredentials(X509Certificate2 certificate, X509Certific
 
             // Windows uses a key for TLS only when it was loaded from PKCS #12.
             using var read = X509Certificate2.CreateFromPemFile(PathOf(CertificateFile), PathOf(KeyFile));
-            var credentials = new NodeCredentials(X509CertificateLoader.LoadPkcs12(read.Export(X509ContentType.Pkcs12), null), authorities);
+            var credentials = new NodeCredentials(
+                X509CertificateLoader.LoadPkcs12(read.Export(X509ContentType.Pkcs12), null), authorities);
             return credentials.FlawIn(read) is { } flaw
                 ? throw new SetupException($"{CertificateFile} {flaw}.", Remedy, folder)
                 : credentials;
@@ -50,8 +52,12 @@ internal sealed class NodeCredentials(X509Certificate2 certificate, X509Certific
         chain.ChainPolicy.ExtraStore.AddRange(intermediates ?? []);
         chain.ChainPolicy.RevocationMode = X509RevocationMode.NoCheck;
         chain.ChainPolicy.DisableCertificateDownloads = true;
-        return chain.Build(presented) ? null
-            : chain.ChainStatus.All(status => status.Status == X509ChainStatusFlags.NotTimeValid) ? "has expired, or is not valid yet"
-            : "is not signed by this cluster's authority";
+        if (chain.Build(presented))
+        {
+            return null;
+        }
+
+        var isOnlyOutOfDate = chain.ChainStatus.All(status => status.Status == X509ChainStatusFlags.NotTimeValid);
+        return isOnlyOutOfDate ? "has expired, or is not valid yet" : "is not signed by this cluster's authority";
     }
 }

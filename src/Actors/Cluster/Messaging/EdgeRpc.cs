@@ -6,7 +6,8 @@ using Google.Protobuf;
 namespace ControlMesh.Actors.Cluster.Messaging;
 
 /// <summary>
-/// Carries requests between edges, compressed and one small parcel at a time, so that no heartbeat waits behind a large one.
+/// Carries requests between edges, compressed and one small parcel at a time, so that no heartbeat waits behind a large
+/// one.
 /// </summary>
 internal sealed class EdgeRpc
 {
@@ -17,25 +18,29 @@ internal sealed class EdgeRpc
     public Func<byte[], CancellationToken, Task<byte[]>>? Handler { get; set; }
 
     /// <inheritdoc cref="IClusterView.AskAsync"/>
-    public static async Task<byte[]> AskAsync(ICanTell courier, string edge, byte[] request, CancellationToken cancellation)
+    public static async Task<byte[]> AskAsync(
+        ICanTell rpc, string edge, byte[] request, CancellationToken cancellation)
     {
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        patience.CancelAfter(Timeout);
-        var (exchange, unsent, reply) = (Random.Shared.NextInt64(), Compress(request), new MemoryStream());
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        timeout.CancelAfter(Timeout);
+        var exchange = Random.Shared.NextInt64();
+        var unsent = Compress(request);
+        var reply = new MemoryStream();
         try
         {
             // Parcels go out until the request is sent. After that, each empty one fetches more of the reply.
             for (var hasMore = true; hasMore;)
             {
                 var frame = new Frame { Parcel = Take(exchange, ref unsent) };
-                var answer = (await courier.Ask<Frame>(frame, Timeout, patience.Token).ConfigureAwait(false)).Parcel;
+                var answer = (await rpc.Ask<Frame>(frame, Timeout, timeout.Token).ConfigureAwait(false)).Parcel;
                 hasMore = answer.HasFailure ? throw new IOException($"{edge} {answer.Failure}") : answer.HasMore;
                 Append(reply, answer);
             }
 
             return Expand(reply);
         }
-        catch (Exception error) when (error is OperationCanceledException or AskTimeoutException && !cancellation.IsCancellationRequested)
+        catch (Exception error)
+            when (error is OperationCanceledException or AskTimeoutException && !cancellation.IsCancellationRequested)
         {
             throw new IOException($"{edge} did not reply in time.", error);
         }
@@ -49,7 +54,9 @@ internal sealed class EdgeRpc
         return new Parcel { Exchange = exchange, Data = ByteString.CopyFrom(part.Span), HasMore = !unsent.IsEmpty };
     }
 
-    /// <summary>Data that cannot be compressed grows a little, so the limit here is looser than the one on the whole.</summary>
+    /// <summary>
+    /// Data that cannot be compressed grows a little, so the limit here is looser than the one on the whole.
+    /// </summary>
     public static void Append(MemoryStream received, Parcel parcel)
     {
         received.Write(received.Length <= IClusterView.MaxBytes + ParcelBytes ? parcel.Data.Span : throw TooLarge());
@@ -70,7 +77,8 @@ internal sealed class EdgeRpc
     {
         received.Position = 0;
         using var brotli = new BrotliStream(received, CompressionMode.Decompress);
-        var (whole, buffer) = (new MemoryStream(), new byte[ParcelBytes]);
+        var whole = new MemoryStream();
+        var buffer = new byte[ParcelBytes];
         for (int count; (count = brotli.Read(buffer)) > 0;)
         {
             whole.Write(whole.Length + count <= IClusterView.MaxBytes ? buffer : throw TooLarge(), 0, count);
@@ -79,5 +87,6 @@ internal sealed class EdgeRpc
         return whole.ToArray();
     }
 
-    private static IOException TooLarge() => new($"A message between edges is larger than {IClusterView.MaxBytes >> 20} MB.");
+    private static IOException TooLarge() =>
+        new($"A message between edges is larger than {IClusterView.MaxBytes >> 20} MB.");
 }

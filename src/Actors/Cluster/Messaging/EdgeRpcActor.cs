@@ -3,9 +3,12 @@ using ControlMesh.Actors.Cluster.Wire;
 
 namespace ControlMesh.Actors.Cluster.Messaging;
 
-/// <summary>Receives other edges' requests, has the <see cref="EdgeRpc.Handler"/> answer them, and hands out the replies.</summary>
-internal sealed class EdgeRpcActor(EdgeRpc courier) : UntypedActor, IWithTimers
+/// <summary>
+/// Receives other edges' requests, has the <see cref="EdgeRpc.Handler"/> answer them, and hands out the replies.
+/// </summary>
+internal sealed class EdgeRpcActor(EdgeRpc rpc) : UntypedActor, IWithTimers
 {
+    /// <summary>Other nodes, of any version, find the actor by this name.</summary>
     public const string Name = "courier";
 
     private const int MaxExchanges = 32;
@@ -39,9 +42,9 @@ internal sealed class EdgeRpcActor(EdgeRpc courier) : UntypedActor, IWithTimers
         var id = parcel.Exchange;
         if (!_exchanges.TryGetValue(id, out var exchange))
         {
-            if (_exchanges.Count >= MaxExchanges || courier.Handler is null)
+            if (_exchanges.Count >= MaxExchanges || rpc.Handler is null)
             {
-                Fail(id, courier.Handler is null ? "answers no requests." : "is too busy.");
+                Fail(id, rpc.Handler is null ? "answers no requests." : "is too busy.");
                 return;
             }
 
@@ -78,8 +81,10 @@ internal sealed class EdgeRpcActor(EdgeRpc courier) : UntypedActor, IWithTimers
 
     private async Task<Handled> HandleAsync(long id, MemoryStream request)
     {
-        using var patience = new CancellationTokenSource(EdgeRpc.Timeout);
-        return new Handled(id, EdgeRpc.Compress(await courier.Handler!(EdgeRpc.Expand(request), patience.Token).ConfigureAwait(false)));
+        using var timeout = new CancellationTokenSource(EdgeRpc.Timeout);
+        return new Handled(
+            id,
+            EdgeRpc.Compress(await rpc.Handler!(EdgeRpc.Expand(request), timeout.Token).ConfigureAwait(false)));
     }
 
     private void SendReply(long id, Exchange exchange)

@@ -9,9 +9,10 @@ using ControlMesh.Plants.Settings;
 namespace ControlMesh.Actors.Cluster.Placing;
 
 /// <summary>
-/// An edge's part in the cluster: the rungs that may run elsewhere. Lanes add and remove them, and the planner places them.
+/// An edge's part in the cluster: the rungs that may run elsewhere. Lanes add and remove them, and the planner places
+/// them.
 /// </summary>
-internal sealed class ClusterPlacement(EdgeRpc courier, EventBus events) : IRungPlacement, INodeRole
+internal sealed class ClusterPlacement(EdgeRpc rpc, EventBus events) : IRungPlacement, INodeRole
 {
     private readonly ConcurrentDictionary<long, PlacedRung> _bySeat = new();
     private readonly ConcurrentDictionary<string, PlacedRung> _byKey = new();
@@ -32,7 +33,7 @@ internal sealed class ClusterPlacement(EdgeRpc courier, EventBus events) : IRung
     public void Attach(ActorSystem system)
     {
         system.ActorOf(ActorProps.For(() => new PlannerActor(this, events)), "planner");
-        system.ActorOf(ActorProps.For(() => new EdgeRpcActor(courier)), EdgeRpcActor.Name);
+        system.ActorOf(ActorProps.For(() => new EdgeRpcActor(rpc)), EdgeRpcActor.Name);
         LaneWarmUp.Run();
     }
 

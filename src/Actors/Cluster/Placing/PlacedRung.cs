@@ -10,7 +10,7 @@ internal sealed class PlacedRung(LoopDefinition loop, int index, IActorRef actor
     /// <summary>Numbers start at random, so that none from before a restart of the process is used again.</summary>
     private static long _seats = Random.Shared.NextInt64(1L << 48);
 
-    private volatile IReadOnlyList<Berth> _hosts = [];
+    private volatile IReadOnlyList<Replica> _hosts = [];
 
     /// <summary>Its number on the wire.</summary>
     public long Seat { get; } = Interlocked.Increment(ref _seats);
@@ -29,8 +29,10 @@ internal sealed class PlacedRung(LoopDefinition loop, int index, IActorRef actor
     /// <summary>On how many nodes it should be asked.</summary>
     public int Copies => Definition.Standby ? 2 : 1;
 
-    /// <summary>Where it is warm and is asked, the primary first. The planner writes this and the lane reads it.</summary>
-    public IReadOnlyList<Berth> Hosts
+    /// <summary>
+    /// Where it is warm and is asked, the primary first. The planner writes this and the lane reads it.
+    /// </summary>
+    public IReadOnlyList<Replica> Hosts
     {
         get => _hosts;
         set => _hosts = value;
@@ -45,7 +47,7 @@ internal sealed class PlacedRung(LoopDefinition loop, int index, IActorRef actor
     public List<string> NodesFrom(string edge)
     {
         var hosts = Hosts;
-        return [.. hosts.Select(berth => berth.Host.Name).Concat(NeedsEdge(hosts.Count) ? [edge] : []).Take(Copies)];
+        return [.. hosts.Select(replica => replica.Host.Name).Concat(NeedsEdge(hosts.Count) ? [edge] : []).Take(Copies)];
     }
 
     public RungPlace PlaceFrom(string edge)
@@ -56,9 +58,11 @@ internal sealed class PlacedRung(LoopDefinition loop, int index, IActorRef actor
 }
 
 /// <summary>A rung's place on one compute node.</summary>
-internal sealed class Berth(RemoteHost host)
+internal sealed class Replica(RemoteHost host)
 {
-    /// <summary>A controller's first answers are slow, so it is relied on only after this many in time and in a row.</summary>
+    /// <summary>
+    /// A controller's first answers are slow, so it is relied on only after this many in time and in a row.
+    /// </summary>
     private const int AnswersToProve = 3;
 
     private volatile int _timelyRun;

@@ -8,9 +8,9 @@ using ControlMesh.Actors.Recording;
 namespace ControlMesh.Actors.Cluster.Placing;
 
 /// <summary>
-/// Places an edge's rungs, and passes their answers on. It polls through Akka's cluster-aware router, which knows the compute nodes
-/// that are up and reachable. A poll queues behind the requests sent before it, so a node that falls a second behind, for whatever
-/// reason, loses its rungs: that bounds every queue between the two.
+/// Places an edge's rungs, and passes their answers on. It polls through Akka's cluster-aware router, which knows the
+/// compute nodes that are up and reachable. A poll queues behind the requests sent before it, so a node that falls a
+/// second behind, for whatever reason, loses its rungs: that bounds every queue between the two.
 /// </summary>
 internal sealed class PlannerActor(ClusterPlacement placement, EventBus events) : UntypedActor, IWithTimers
 {
@@ -23,7 +23,8 @@ internal sealed class PlannerActor(ClusterPlacement placement, EventBus events) 
 
     private readonly Dictionary<IActorRef, RemoteHost> _hosts = [];
     private readonly Dictionary<long, RungMove> _moves = [];
-    private readonly IActorRef _router = Context.ActorOf(new ClusterRouterGroup(new BroadcastGroup(), Routees).Props(), "compute-nodes");
+    private readonly IActorRef _router =
+        Context.ActorOf(new ClusterRouterGroup(new BroadcastGroup(), Routees).Props(), "compute-nodes");
 
     private List<RemoteHost> _alive = [];
     private List<RemoteHost> _willing = [];
@@ -89,7 +90,9 @@ internal sealed class PlannerActor(ClusterPlacement placement, EventBus events) 
             return;
         }
 
-        foreach (var (seat, why) in report.Refused.Where(refusal => _moves.ContainsKey(refusal.Key) && host.Refused.Add(refusal.Key)))
+        var newRefusals = report.Refused
+            .Where(refusal => _moves.ContainsKey(refusal.Key) && host.Refused.Add(refusal.Key));
+        foreach (var (seat, why) in newRefusals)
         {
             _wasRefused = true;
             Announce(_moves[seat].Rung, $"{host.Name}: {why}");
@@ -108,9 +111,13 @@ internal sealed class PlannerActor(ClusterPlacement placement, EventBus events) 
         var alive = _hosts.Values.Where(host => _round - host.LastPoll < RoundsOfSilence)
             .OrderBy(host => host.Name, StringComparer.Ordinal).ToList();
         var willing = alive.FindAll(host => !host.IsDraining);
-        if (_wasRefused || _changesSeen != placement.Changes || !alive.SequenceEqual(_alive) || !willing.SequenceEqual(_willing))
+        var haveHostsChanged = !alive.SequenceEqual(_alive) || !willing.SequenceEqual(_willing);
+        if (_wasRefused || _changesSeen != placement.Changes || haveHostsChanged)
         {
-            (_alive, _willing, _changesSeen, _wasRefused) = (alive, willing, placement.Changes, false);
+            _alive = alive;
+            _willing = willing;
+            _changesSeen = placement.Changes;
+            _wasRefused = false;
             _isMoving = true;
             Plan();
         }
@@ -144,7 +151,11 @@ internal sealed class PlannerActor(ClusterPlacement placement, EventBus events) 
             Announce(added, "a compute node: its loop's definition is too large to send.");
         }
 
-        var rungs = _moves.Values.Select(move => move.Rung).Where(CanTravel).OrderBy(rung => rung.Key, StringComparer.Ordinal).ToList();
+        var rungs = _moves.Values
+            .Select(move => move.Rung)
+            .Where(CanTravel)
+            .OrderBy(rung => rung.Key, StringComparer.Ordinal)
+            .ToList();
         foreach (var (rung, wanted) in rungs.Zip(Spread.Over(_willing, rungs)))
         {
             _moves[rung.Seat].Aim(wanted, _alive);
@@ -153,7 +164,8 @@ internal sealed class PlannerActor(ClusterPlacement placement, EventBus events) 
 
     private void AnnounceShares()
     {
-        var shares = string.Join(", ", _alive.Where(host => host.RungCount > 0).Select(host => $"{host.RungCount} on {host.Name}"));
+        var inUse = _alive.Where(host => host.RungCount > 0);
+        var shares = string.Join(", ", inUse.Select(host => $"{host.RungCount} on {host.Name}"));
         if (shares != _shares)
         {
             _shares = shares;
@@ -166,7 +178,11 @@ internal sealed class PlannerActor(ClusterPlacement placement, EventBus events) 
 
     private void Announce(PlacedRung rung, string whereAndWhy) => events.Publish(
         new MeshEvent(
-            DateTimeOffset.UtcNow, EventKind.Node, rung.Loop.Name, "rung-refused", $"{rung.Definition.Name} cannot run on {whereAndWhy}"));
+            DateTimeOffset.UtcNow,
+            EventKind.Node,
+            rung.Loop.Name,
+            "rung-refused",
+            $"{rung.Definition.Name} cannot run on {whereAndWhy}"));
 
     private sealed record NextRound;
 }

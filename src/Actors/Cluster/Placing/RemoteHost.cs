@@ -6,8 +6,9 @@ using ControlMesh.Actors.Time;
 namespace ControlMesh.Actors.Cluster.Placing;
 
 /// <summary>
-/// One compute node, as an edge knows it. Lanes call <see cref="Ask"/>, and all else is the planner's. The node is always sent its
-/// whole assignment and reports what it has, so a lost message or a restart on either side mends itself.
+/// One compute node, as an edge knows it. Lanes call <see cref="Ask"/>, and all else is the planner's. The node is
+/// always sent its whole assignment and reports what it has, so a lost message or a restart on either side mends
+/// itself.
 /// </summary>
 internal sealed class RemoteHost(string name, Action<Frame> send)
 {
@@ -47,7 +48,8 @@ internal sealed class RemoteHost(string name, Action<Frame> send)
     /// <returns>Whether the report speaks of the present assignment.</returns>
     public bool Hear(Report report, long round)
     {
-        (LastPoll, IsDraining) = (report.Poll, report.IsDraining);
+        LastPoll = report.Poll;
+        IsDraining = report.IsDraining;
         var isCurrent = !_hasChanged && report.Revision == _revision;
         if (report.Poll >= _expectedPoll)
         {
@@ -63,16 +65,25 @@ internal sealed class RemoteHost(string name, Action<Frame> send)
     {
         if (_hasChanged)
         {
-            (_hasChanged, _revision, _expectedPoll) = (false, round, round);
+            _hasChanged = false;
+            _revision = round;
+            _expectedPoll = round;
             var seats = _seats.Values.Select(rung =>
-                new SeatOrder { Seat = rung.Seat, Design = Blueprint.Of(rung.Loop.Design).Hash, Rung = rung.Index, Loop = rung.Loop.Name });
+                new SeatOrder
+                {
+                    Seat = rung.Seat,
+                    Design = Blueprint.Of(rung.Loop.Design).Hash,
+                    Rung = rung.Index,
+                    Loop = rung.Loop.Name,
+                });
             send(new Frame { Assignment = new Assignment { Revision = _revision, Seats = { seats } } });
         }
     }
 
     public override string ToString() => name;
 
-    private void Send(List<Question> questions) => send(new Frame { Questions = new Questions { Items = { questions } } });
+    private void Send(List<Question> questions) =>
+        send(new Frame { Questions = new Questions { Items = { questions } } });
 
     private void SendDesigns(Report report, long round)
     {
@@ -81,12 +92,14 @@ internal sealed class RemoteHost(string name, Action<Frame> send)
             return;
         }
 
-        var (wanted, room) = (report.MissingDesigns.ToHashSet(), DesignCharactersPerRound);
+        var wanted = report.MissingDesigns.ToHashSet();
+        var room = DesignCharactersPerRound;
         foreach (var blueprint in _seats.Values.Select(rung => Blueprint.Of(rung.Loop.Design)))
         {
             if (room > 0 && wanted.Remove(blueprint.Hash))
             {
-                (room, _expectedPoll) = (room - blueprint.Source.Length, round + 1);
+                room = room - blueprint.Source.Length;
+                _expectedPoll = round + 1;
                 send(new Frame { Design = blueprint.Source });
             }
         }

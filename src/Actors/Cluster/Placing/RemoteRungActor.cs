@@ -3,22 +3,23 @@ using ControlMesh.Actors.Cluster.Wire;
 using ControlMesh.Actors.Loops;
 using ControlMesh.Actors.Solving;
 using ControlMesh.Actors.Time;
-using ControlMesh.Supervision;
 using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Rungs;
 
 namespace ControlMesh.Actors.Cluster.Placing;
 
 /// <summary>
-/// Stands in for a rung on its loop's lane. It asks every node that hosts the rung, and the edge's own controller too unless enough
-/// of them have been answering in time. The first valid answer wins; a failure is passed on only when no better can come.
+/// Stands in for a rung on its loop's lane. It asks every node that hosts the rung, and the edge's own controller too
+/// unless enough of them have been answering in time. The first valid answer wins; a failure is passed on only when no
+/// better can come.
 /// </summary>
-internal sealed class RemoteRungActor(ClusterPlacement placement, LoopDefinition loop, int index, Lane lane, Props local) : UntypedActor
+internal sealed class RemoteRungActor(
+    ClusterPlacement placement, LoopDefinition loop, int index, Lane lane, Props local) : UntypedActor
 {
     private static readonly RungAnswer Unavailable = new(Outcome.Unavailable);
 
     private readonly PlacedRung _rung = new(loop, index, Context.Self);
-    private readonly List<Berth> _awaited = [];
+    private readonly List<Replica> _awaited = [];
     private IActorRef? _local;
     private ProposeMove? _ask;
     private RungAnswer? _failure;
@@ -41,12 +42,13 @@ internal sealed class RemoteRungActor(ClusterPlacement placement, LoopDefinition
                 Ask(ask);
                 break;
             case RemoteAnswer remote when remote.Sample == _ask?.Request.Sample
-                && _awaited.Find(berth => berth.Host == remote.Host) is { } berth:
-                _awaited.Remove(berth);
+                && _awaited.Find(replica => replica.Host == remote.Host) is { } replica:
+                _awaited.Remove(replica);
 
-                // A node that misses the restrictions must not count as proven, or the edge would never be asked instead.
+                // A node that misses the restrictions must not count as proven, or the edge would never be asked
+                // instead.
                 var missed = _ask.Request.IsRestricted && !remote.IsRestricted;
-                berth.Count(wasTimely: lane.Now <= _ask.Deadline && !missed);
+                replica.Count(wasTimely: lane.Now <= _ask.Deadline && !missed);
                 Consider(missed ? RungCodec.MissedRestrictions(remote.Answer.Node) : remote.Answer);
                 break;
             case MoveProposed move when move.Sample == _ask?.Request.Sample:
@@ -66,8 +68,11 @@ internal sealed class RemoteRungActor(ClusterPlacement placement, LoopDefinition
     {
         _awaited.ForEach(silent => silent.Count(wasTimely: false));
         _awaited.Clear();
-        (_ask, _failure, _isAnswered) = (ask, null, false);
-        var (hosts, proven) = (_rung.Hosts, 0);
+        _ask = ask;
+        _failure = null;
+        _isAnswered = false;
+        var hosts = _rung.Hosts;
+        var proven = 0;
         var question = hosts.Count > 0 ? ask.ToWire(_rung.Seat, lane.Now) : null;
         for (var i = 0; i < hosts.Count; i++)
         {

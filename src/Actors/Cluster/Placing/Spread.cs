@@ -4,8 +4,8 @@ using ControlMesh.Plants.Settings;
 namespace ControlMesh.Actors.Cluster.Placing;
 
 /// <summary>
-/// Chooses nodes for rungs on Akka's consistent-hash ring, so that few rungs move when a node comes or goes. A rung passes over a
-/// node that has its share, because hashing alone is uneven for a few dozen rungs.
+/// Chooses nodes for rungs on Akka's consistent-hash ring, so that few rungs move when a node comes or goes. A rung
+/// passes over a node that has its share, because hashing alone is uneven for a few dozen rungs.
 /// </summary>
 internal static class Spread
 {
@@ -14,7 +14,9 @@ internal static class Spread
     /// <summary>A rung hashes again this often in search of a node with room, and then takes the first.</summary>
     private const int MaxTries = 200;
 
-    /// <returns>For each rung, different nodes: its primary, then its standby. There are fewer when fewer will have it.</returns>
+    /// <returns>
+    /// For each rung, different nodes: its primary, then its standby. There are fewer when fewer will have it.
+    /// </returns>
     public static List<RemoteHost>[] Over(IReadOnlyList<RemoteHost> hosts, IReadOnlyList<PlacedRung> rungs)
     {
         List<RemoteHost>[] chosen = [.. rungs.Select(_ => new List<RemoteHost>())];

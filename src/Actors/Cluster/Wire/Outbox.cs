@@ -4,8 +4,8 @@ using Google.Protobuf;
 namespace ControlMesh.Actors.Cluster.Wire;
 
 /// <summary>
-/// Sends together what one lane has for one node, because a frame costs far more than an item in it. Nothing waits for company:
-/// the frame leaves as soon as the lane has done what was already due. Only that lane may use it.
+/// Sends together what one lane has for one node, because a frame costs far more than an item in it. Nothing waits for
+/// company: the frame leaves as soon as the lane has done what was already due. Only that lane may use it.
 /// </summary>
 internal sealed class Outbox<T>(Lane lane, Action<List<T>> send)
     where T : IMessage

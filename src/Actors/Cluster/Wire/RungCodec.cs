@@ -16,7 +16,9 @@ internal static class RungCodec
 {
     private const int TraceIdBytes = 16, SpanIdBytes = 8, TraceBytes = TraceIdBytes + SpanIdBytes + 1;
 
-    /// <summary>The deadline becomes the time left at <paramref name="now"/>, because two nodes share no clock.</summary>
+    /// <summary>
+    /// The deadline becomes the time left at <paramref name="now"/>, because two nodes share no clock.
+    /// </summary>
     public static Question ToWire(this ProposeMove ask, long seat, TimeSpan now) => new()
     {
         Seat = seat,
@@ -47,7 +49,8 @@ internal static class RungCodec
         var request = new ControlRequest
         {
             Sample = question.Sample,
-            Estimate = new Estimate(Vector(question.State), Vector(question.Outputs), Vector(question.EstimatedDisturbances)),
+            Estimate = new Estimate(
+                Vector(question.State), Vector(question.Outputs), Vector(question.EstimatedDisturbances)),
             Readings = Vector(question.Readings),
             Setpoints = Rows(question.Setpoints),
             Disturbances = Rows(question.Disturbances),
@@ -109,7 +112,10 @@ internal static class RungCodec
         Prediction = answer.Prediction is null ? null : Rows(answer.Prediction),
     };
 
-    /// <summary>What stands in for the answer of a node that did not see a request's restrictions, and so solved another problem.</summary>
+    /// <summary>
+    /// What stands in for the answer of a node that did not see a request's restrictions, and so solved another
+    /// problem.
+    /// </summary>
     public static RungAnswer MissedRestrictions(string? node) => new(
         Outcome.Failed,
         null,
@@ -139,7 +145,8 @@ internal static class RungCodec
 
     private static double[] Vector(ByteString bytes) => MemoryMarshal.Cast<byte, double>(bytes.Span).ToArray();
 
-    private static Series Rows(Table? table) => table is null ? new Series([], 0) : new Series(Vector(table.Values), table.Width);
+    private static Series Rows(Table? table) =>
+        table is null ? new Series([], 0) : new Series(Vector(table.Values), table.Width);
 
     private static ActivityContext Context(ReadOnlySpan<byte> bytes) => bytes.Length != TraceBytes ? default : new(
         ActivityTraceId.CreateFromBytes(bytes[..TraceIdBytes]),

@@ -27,14 +27,17 @@ internal sealed class Forwarding(
     private static readonly TimeSpan Recent = TimeSpan.FromMilliseconds(200);
 
     /// <summary>Whether a list is to leave out the other edges.</summary>
-    public static bool IsForOneEdge(HttpRequest request) => request.Query.ContainsKey(NodeKey) || Tunnel.Carried(request.HttpContext);
+    public static bool IsForOneEdge(HttpRequest request) =>
+        request.Query.ContainsKey(NodeKey) || Tunnel.Carried(request.HttpContext);
 
     public async Task InvokeAsync(HttpContext http, RequestDelegate next)
     {
         if (http.GetEndpoint()?.Metadata.GetMetadata<EdgeRoute>() is not null && !Tunnel.IsWarmUp(http))
         {
             await readiness.WaitAsync(http.RequestAborted).ConfigureAwait(false);
-            if (!Tunnel.Carried(http) && await OwnerAsync(http.Request).ConfigureAwait(false) is { } edge && edge != cluster.NodeName())
+            if (!Tunnel.Carried(http)
+                && await OwnerAsync(http.Request).ConfigureAwait(false) is { } edge
+                && edge != cluster.NodeName())
             {
                 await PassOnAsync(http, edge).ConfigureAwait(false);
                 return;
@@ -51,15 +54,18 @@ internal sealed class Forwarding(
         var isCommand = !HttpMethods.IsGet(request.Method);
         try
         {
-            var passed = EdgeRequest.For(http.User, request.Method, request.Path.Value!, request.QueryString.Value ?? "", body);
-            return await tunnel.AskAsync(edge, passed, isCommand ? CancellationToken.None : http.RequestAborted).ConfigureAwait(false);
+            var passed = EdgeRequest.For(
+                http.User, request.Method, request.Path.Value!, request.QueryString.Value ?? "", body);
+            var cancellation = isCommand ? CancellationToken.None : http.RequestAborted;
+            return await tunnel.AskAsync(edge, passed, cancellation).ConfigureAwait(false);
         }
         catch (IOException error)
         {
             var remedy = isCommand
                 ? "The command may still have reached it, so check before you repeat it."
                 : "Try again, or ask that edge itself.";
-            throw new RefusalException(StatusCodes.Status503ServiceUnavailable, $"The edge {edge} did not answer. {error.Message} {remedy}");
+            throw new RefusalException(
+                StatusCodes.Status503ServiceUnavailable, $"The edge {edge} did not answer. {error.Message} {remedy}");
         }
         finally
         {
@@ -75,7 +81,10 @@ internal sealed class Forwarding(
         if (request.Query[NodeKey] is [{ } named, ..])
         {
             string[] edges =
-                [cluster.NodeName(), .. cluster?.Nodes.Where(node => node.Role == ClusterNode.Edge).Select(node => node.Name) ?? []];
+            [
+                cluster.NodeName(),
+                .. cluster?.Nodes.Where(node => node.Role == ClusterNode.Edge).Select(node => node.Name) ?? [],
+            ];
             return edges.Contains(named) || Array.Exists(peers.Reports, peer => peer.Name == named)
                 ? named
                 : throw new RefusalException(StatusCodes.Status404NotFound,

@@ -12,7 +12,11 @@ internal sealed record PeerReport(string Name, LoopRow[] Loops, Alarm[] Alarms, 
 {
     public PeerReport Staled() => IsStale
         ? this
-        : new(Name, Array.ConvertAll(Loops, Staled), Array.ConvertAll(Alarms, alarm => alarm with { Stale = true }), IsStale: true);
+        : new(
+            Name,
+            Array.ConvertAll(Loops, Staled),
+            Array.ConvertAll(Alarms, alarm => alarm with { Stale = true }),
+            IsStale: true);
 
     private LoopRow Staled(LoopRow row) => row with
     {
@@ -23,7 +27,8 @@ internal sealed record PeerReport(string Name, LoopRow[] Loops, Alarm[] Alarms, 
 }
 
 /// <summary>
-/// The other edges. However many consoles watch, each edge is asked once at a time, and one that hangs delays nobody for long.
+/// The other edges. However many consoles watch, each edge is asked once at a time, and one that hangs delays nobody
+/// for long.
 /// </summary>
 internal sealed class Peers(Tunnel tunnel, IClusterView? cluster = null)
 {
@@ -64,10 +69,12 @@ internal sealed class Peers(Tunnel tunnel, IClusterView? cluster = null)
             HashSet<string> reachable = [.. Reachable];
             foreach (var name in reachable)
             {
-                var peer = _peers.GetValueOrDefault(name) ?? (_peers[name] = new Peer(new PeerReport(name, [], [], IsStale: true)));
+                var peer = _peers.GetValueOrDefault(
+                    name) ?? (_peers[name] = new Peer(new PeerReport(name, [], [], IsStale: true)));
                 if (peer.Asking is null || (peer.Asking.IsCompleted && Stopwatch.GetElapsedTime(peer.Asked) >= oldest))
                 {
-                    (peer.Asked, peer.Asking) = (Stopwatch.GetTimestamp(), Task.Run(() => AskAsync(name, peer)));
+                    peer.Asked = Stopwatch.GetTimestamp();
+                    peer.Asking = Task.Run(() => AskAsync(name, peer));
                 }
 
                 if (!peer.Asking.IsCompleted && Timeout - Stopwatch.GetElapsedTime(peer.Asked) is { Ticks: > 0 } left)
@@ -98,7 +105,9 @@ internal sealed class Peers(Tunnel tunnel, IClusterView? cluster = null)
         }
     }
 
-    /// <summary>This edge's items, and unless the request names one edge, those that the others give for the same route.</summary>
+    /// <summary>
+    /// This edge's items, and unless the request names one edge, those that the others give for the same route.
+    /// </summary>
     public async Task<T[]> GatherAsync<T>(HttpRequest request, IEnumerable<T> own)
     {
         var asks = (Forwarding.IsForOneEdge(request) ? [] : Reachable)
@@ -109,7 +118,8 @@ internal sealed class Peers(Tunnel tunnel, IClusterView? cluster = null)
 
     private async Task AskAsync(string edge, Peer peer)
     {
-        var (loops, alarms) = (ListAsync<LoopRow>(edge, "/api/loops"), ListAsync<Alarm>(edge, "/api/alarms"));
+        var loops = ListAsync<LoopRow>(edge, "/api/loops");
+        var alarms = ListAsync<Alarm>(edge, "/api/alarms");
         var both = Task.WhenAll(loops, (Task)alarms);
         await both.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         lock (_gate)

@@ -12,7 +12,8 @@ namespace ControlMesh.Gateway.Api.Edges;
 internal sealed record EdgeRequest(string Who, Role Role, string Method, string Path, string Query, byte[] Body)
 {
     /// <summary>What an edge asks on its own behalf.</summary>
-    public static EdgeRequest Read(string path, string query = "") => new("edge", Role.Viewer, HttpMethods.Get, path, query, []);
+    public static EdgeRequest Read(string path, string query = "") =>
+        new("edge", Role.Viewer, HttpMethods.Get, path, query, []);
 
     public static EdgeRequest For(ClaimsPrincipal user, string method, string path, string query, byte[] body) =>
         new(user.Identity!.Name!, user.Role(), method, path, query, body);
@@ -20,7 +21,9 @@ internal sealed record EdgeRequest(string Who, Role Role, string Method, string 
 
 internal sealed record EdgeReply(int Status, string ContentType, string Disposition, byte[] Body);
 
-/// <summary>Carries API requests between edges, where they pass the same routes, roles and audit as any other.</summary>
+/// <summary>
+/// Carries API requests between edges, where they pass the same routes, roles and audit as any other.
+/// </summary>
 internal sealed class Tunnel(IClusterView? cluster = null)
 {
     private const byte Version = 1;
@@ -40,7 +43,8 @@ internal sealed class Tunnel(IClusterView? cluster = null)
     {
         foreach (var path in (string[])["/healthz", "/api/loops"])
         {
-            await AnswerAsync(EdgeRequest.Read(path, "?node=") with { Who = "" }, CancellationToken.None).ConfigureAwait(false);
+            await AnswerAsync(EdgeRequest.Read(path, "?node=") with { Who = "" }, CancellationToken.None)
+                .ConfigureAwait(false);
         }
 
         cluster?.Handler = async (bytes, cancellation) =>
@@ -48,16 +52,19 @@ internal sealed class Tunnel(IClusterView? cluster = null)
             var (words, body) = Unpack(bytes);
             var request = new EdgeRequest(words[0], Enum.Parse<Role>(words[1]), words[2], words[3], words[4], body);
             var reply = await AnswerAsync(request, cancellation).ConfigureAwait(false);
-            return Pack([FormattableString.Invariant($"{reply.Status}"), reply.ContentType, reply.Disposition], reply.Body);
+            return Pack(
+                [FormattableString.Invariant($"{reply.Status}"), reply.ContentType, reply.Disposition], reply.Body);
         };
     }
 
     /// <exception cref="IOException">The edge did not answer.</exception>
     public async Task<EdgeReply> AskAsync(string edge, EdgeRequest request, CancellationToken cancellation)
     {
-        var bytes = Pack([request.Who, request.Role.ToString(), request.Method, request.Path, request.Query], request.Body);
+        var bytes = Pack(
+            [request.Who, request.Role.ToString(), request.Method, request.Path, request.Query], request.Body);
         var (words, body) = Unpack(await cluster!.AskAsync(edge, bytes, cancellation).ConfigureAwait(false));
-        return new EdgeReply(int.Parse(words[0], System.Globalization.CultureInfo.InvariantCulture), words[1], words[2], body);
+        return new EdgeReply(
+            int.Parse(words[0], System.Globalization.CultureInfo.InvariantCulture), words[1], words[2], body);
     }
 
     private static byte[] Pack(string[] words, byte[] body)
@@ -91,20 +98,31 @@ internal sealed class Tunnel(IClusterView? cluster = null)
             RequestServices = scope.ServiceProvider,
             RequestAborted = cancellation,
             User = Account.Principal(request.Who, request.Role),
-            Request = { Method = request.Method, Path = new PathString(request.Path), QueryString = new QueryString(request.Query) },
+            Request =
+            {
+                Method = request.Method,
+                Path = new PathString(request.Path),
+                QueryString = new QueryString(request.Query),
+            },
         };
-        (http.Request.Body, http.Response.Body) = (new MemoryStream(request.Body), output);
+        http.Request.Body = new MemoryStream(request.Body);
+        http.Response.Body = output;
         http.Features.Set(request);
         http.Features.Set<IHttpRequestBodyDetectionFeature>(new BodyDetection(request.Body.Length > 0));
         await _app.Pipeline(http).ConfigureAwait(false);
         await http.Response.CompleteAsync().ConfigureAwait(false);
-        return new EdgeReply(http.Response.StatusCode, http.Response.ContentType ?? "", http.Response.Headers.ContentDisposition.ToString(),
+        return new EdgeReply(
+            http.Response.StatusCode,
+            http.Response.ContentType ?? "",
+            http.Response.Headers.ContentDisposition.ToString(),
             output.ToArray());
     }
 
     private sealed record BodyDetection(bool CanHaveBody) : IHttpRequestBodyDetectionFeature;
 
-    /// <summary>In a class derived from <see cref="MemoryStream"/>, every write of several bytes comes to this method.</summary>
+    /// <summary>
+    /// In a class derived from <see cref="MemoryStream"/>, every write of several bytes comes to this method.
+    /// </summary>
     private sealed class ReplyStream : MemoryStream
     {
         public override void Write(byte[] buffer, int offset, int count)

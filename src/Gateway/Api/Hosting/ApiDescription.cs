@@ -16,7 +16,8 @@ internal static class ApiDescription
         {
             document.Info = new OpenApiInfo { Title = "ControlMesh", Version = "1" };
             document.Servers = [];
-            document.AddComponent(Token, new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" });
+            document.AddComponent(
+                Token, new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" });
             return Task.CompletedTask;
         })
         .AddOperationTransformer(async (operation, route, cancellation) =>
@@ -46,7 +47,10 @@ internal static class ApiDescription
                 Description = "The cause and the remedy.",
                 Content = new Dictionary<string, OpenApiMediaType>
                 {
-                    ["application/problem+json"] = new() { Schema = new OpenApiSchemaReference(nameof(ProblemDetails), route.Document) },
+                    ["application/problem+json"] = new()
+                    {
+                        Schema = new OpenApiSchemaReference(nameof(ProblemDetails), route.Document),
+                    },
                 },
             };
         }));

@@ -17,7 +17,8 @@ namespace ControlMesh.Gateway.Api.Hosting;
 internal static class ApiServices
 {
     /// <summary>
-    /// Gives an edge its alarms and its API. With neither an address nor a cluster, nobody can ask, and only the alarms run.
+    /// Gives an edge its alarms and its API. With neither an address nor a cluster, nobody can ask, and only the alarms
+    /// run.
     /// </summary>
     public static IServiceCollection AddEdgeApi(this IServiceCollection services, HttpOptions options)
     {
@@ -31,11 +32,14 @@ internal static class ApiServices
             .AddSingleton<ISampleSink>(node => node.GetRequiredService<AlarmService>())
             .AddSingleton<IHostedService>(node => node.GetRequiredService<AlarmService>())
             .AddSingleton<LoopTimings>()
-            .AddSingleton<RecentPast>()
+            .AddSingleton<InMemoryHistory>()
             .AddSingleton<IHistory>(node =>
-                node.GetService<HistoryReader>() is { } reader ? new StoredPast(reader) : node.GetRequiredService<RecentPast>())
+                node.GetService<HistoryReader>() is { } reader
+                    ? new StoredHistory(reader)
+                    : node.GetRequiredService<InMemoryHistory>())
             .AddSingleton<ISampleSink>(node => IsAsked(node) ? node.GetRequiredService<LoopTimings>() : new SampleSinks())
-            .AddSingleton(node => (IsAsked(node) ? node.GetRequiredService<IHistory>() as ISampleSink : null) ?? new SampleSinks())
+            .AddSingleton(node =>
+                (IsAsked(node) ? node.GetRequiredService<IHistory>() as ISampleSink : null) ?? new SampleSinks())
             .AddSingleton<Peers>()
             .AddSingleton<Forwarding>()
             .AddSingleton<LoopDescriber>()
@@ -55,12 +59,14 @@ internal static class ApiServices
     }
 
     /// <summary>
-    /// Gives any node its HTTP host, with its health, the cluster's nodes, and whatever <see cref="IHttpRoutes"/> are registered.
+    /// Gives any node its HTTP host, with its health, the cluster's nodes, and whatever <see cref="IHttpRoutes"/> are
+    /// registered.
     /// </summary>
     public static IServiceCollection AddHttp(this IServiceCollection services, HttpOptions options) => services
         .AddSingleton(options)
         .AddSingleton(node => new AccountStore(
-            options is { Address: not null, IsProbesOnly: false } ? options.DataFolder : null, node.GetRequiredService<EventBus>()))
+            options is { Address: not null, IsProbesOnly: false } ? options.DataFolder : null,
+            node.GetRequiredService<EventBus>()))
         .AddSingleton<Audit>()
         .AddSingleton<Readiness>()
         .AddSingleton<Tunnel>()

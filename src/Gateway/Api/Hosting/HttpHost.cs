@@ -13,7 +13,9 @@ using Microsoft.Extensions.Hosting;
 
 namespace ControlMesh.Gateway.Api.Hosting;
 
-/// <summary>A node's web server. It starts before any rig is opened, and nothing that happens to it reaches the loops.</summary>
+/// <summary>
+/// A node's web server. It starts before any rig is opened, and nothing that happens to it reaches the loops.
+/// </summary>
 internal sealed class HttpHost(IServiceProvider node, HttpOptions options) : IHostedService, IAsyncDisposable
 {
     private static readonly TimeSpan StopTimeout = TimeSpan.FromSeconds(2);
@@ -60,8 +62,8 @@ internal sealed class HttpHost(IServiceProvider node, HttpOptions options) : IHo
     public async Task StopAsync(CancellationToken cancellationToken)
     {
         await (_stream?.StopAsync(cancellationToken) ?? Task.CompletedTask).ConfigureAwait(false);
-        using var patience = new CancellationTokenSource(StopTimeout);
-        await (_app?.StopAsync(patience.Token) ?? Task.CompletedTask).ConfigureAwait(false);
+        using var timeout = new CancellationTokenSource(StopTimeout);
+        await (_app?.StopAsync(timeout.Token) ?? Task.CompletedTask).ConfigureAwait(false);
     }
 
     public async ValueTask DisposeAsync()
@@ -90,9 +92,13 @@ internal sealed class HttpHost(IServiceProvider node, HttpOptions options) : IHo
         {
             throw error.SocketErrorCode == SocketError.AddressAlreadyInUse
                 ? new SetupException(
-                    $"The port {address} is in use.", "Stop what listens there, or give another port; 0 takes a free one.", "--http")
+                    $"The port {address} is in use.",
+                    "Stop what listens there, or give another port; 0 takes a free one.",
+                    "--http")
                 : new SetupException(
-                    $"Cannot listen on {address}: {error.Message}.", "Give an address of this machine and a port from 1024 up.", "--http");
+                    $"Cannot listen on {address}: {error.Message}.",
+                    "Give an address of this machine and a port from 1024 up.",
+                    "--http");
         }
     }
 
@@ -107,7 +113,8 @@ internal sealed class HttpHost(IServiceProvider node, HttpOptions options) : IHo
         {
             throw new SetupException(
                 $"Other machines could reach {options.Address}, and there are no accounts.",
-                "Make one with 'controlmesh access user NAME --role engineer --data DIR' and run with that --data, or listen on 127.0.0.1. "
+                "Make one with 'controlmesh access user NAME --role engineer --data DIR' "
+                + "and run with that --data, or listen on 127.0.0.1. "
                     + "For health and metrics alone, add --http-probes-only.",
                 "--http");
         }

@@ -23,7 +23,8 @@ internal static class WebApp
 
     public static WebApplication Build(IServiceProvider node, HttpOptions options, Socket? listener)
     {
-        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        var builder = WebApplication.CreateEmptyBuilder(
+            new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
         var services = builder.Services;
         AddServer(builder, options, listener);
         services.AddRoutingCore().Configure<RouteHandlerOptions>(handlers => handlers.ThrowOnBadRequest = true);
@@ -33,7 +34,10 @@ internal static class WebApp
         services.AddDescription();
         var port = (listener?.LocalEndPoint as IPEndPoint)?.Port ?? 0;
         services.AddAccess(
-            node.GetRequiredService<AccountStore>(), options.DataFolder, port, options.IsBehindProxy || options.Certificates is not null);
+            node.GetRequiredService<AccountStore>(),
+            options.DataFolder,
+            port,
+            options.IsBehindProxy || options.Certificates is not null);
 
         var app = builder.Build();
         UsePipeline(app, node, options);
@@ -55,7 +59,8 @@ internal static class WebApp
             return;
         }
 
-        builder.WebHost.UseKestrelCore().UseSockets(sockets => sockets.CreateBoundListenSocket = _ => listener).ConfigureKestrel(kestrel =>
+        builder.WebHost.UseKestrelCore().UseSockets(sockets => sockets.CreateBoundListenSocket = _ => listener);
+        builder.WebHost.ConfigureKestrel(kestrel =>
         {
             kestrel.AddServerHeader = false;
             kestrel.Limits.MaxRequestBodySize = RequestGuard.MaxBodyBytes;
@@ -64,7 +69,8 @@ internal static class WebApp
             {
                 if (options.Certificates is { } chain)
                 {
-                    endpoint.UseHttps(new HttpsConnectionAdapterOptions { ServerCertificate = chain[0], ServerCertificateChain = chain });
+                    endpoint.UseHttps(
+                        new HttpsConnectionAdapterOptions { ServerCertificate = chain[0], ServerCertificateChain = chain });
                 }
             });
         });
@@ -74,7 +80,8 @@ internal static class WebApp
     {
         var events = node.GetRequiredService<EventBus>();
         RequestDelegate Explained(RequestDelegate next) => Problems.Around(next, bug =>
-            events.Publish(new MeshEvent(DateTimeOffset.UtcNow, EventKind.Node, null, "api-error", $"A request failed: {bug}")));
+            events.Publish(
+                new MeshEvent(DateTimeOffset.UtcNow, EventKind.Node, null, "api-error", $"A request failed: {bug}")));
 
         app.Use(Explained);
         if (options.IsBehindProxy)
@@ -114,7 +121,9 @@ internal static class WebApp
         }
     }
 
-    /// <summary>Stands in for the host's handling of signals, which is the node's, and for the server when there is no listener.</summary>
+    /// <summary>
+    /// Stands in for the host's handling of signals, which is the node's, and for the server when there is no listener.
+    /// </summary>
     private sealed class Inert : IHostLifetime, IServer
     {
         public IFeatureCollection Features { get; } = new FeatureCollection();

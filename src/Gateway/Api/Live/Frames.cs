@@ -12,7 +12,9 @@ internal sealed class Frames
 {
     private readonly ArrayBufferWriter<byte> _buffer = new();
 
-    /// <summary>A row is kept until its status changes, so that few objects outlive a tick and lengthen a collection.</summary>
+    /// <summary>
+    /// A row is kept until its status changes, so that few objects outlive a tick and lengthen a collection.
+    /// </summary>
     private LoopRow[] _told = [];
 
     /// <summary>Whether these are the loops and outputs of the last snapshot, in its order.</summary>
@@ -26,7 +28,8 @@ internal sealed class Frames
     public byte[] Snapshot(DateTimeOffset time, LoopRow[] loops) =>
         Frame("snapshot", json => JsonSerializer.Serialize(json, new { time, loops }, ApiJson.Options));
 
-    public byte[] Alarms(Alarm[] alarms) => Frame("alarms", json => JsonSerializer.Serialize(json, alarms, ApiJson.Options));
+    public byte[] Alarms(Alarm[] alarms) =>
+        Frame("alarms", json => JsonSerializer.Serialize(json, alarms, ApiJson.Options));
 
     public byte[] Tick(DateTimeOffset time, bool spark, LoopRow[] rows) => Frame("tick", json =>
     {

@@ -14,8 +14,11 @@ using Microsoft.Extensions.Hosting;
 
 namespace ControlMesh.Gateway.Api.Live;
 
-/// <summary>Server-sent events. A tick is built once, and every client gets the same bytes through a short queue of its own.</summary>
-internal sealed class LiveStream(Overview overview, Peers peers, Readiness readiness, AccountStore accounts, MeshClock clock, EventBus events)
+/// <summary>
+/// Server-sent events. A tick is built once, and every client gets the same bytes through a short queue of its own.
+/// </summary>
+internal sealed class LiveStream(
+    Overview overview, Peers peers, Readiness readiness, AccountStore accounts, MeshClock clock, EventBus events)
     : BackgroundService, IHttpRoutes
 {
     public const int MaxClients = 200, MaxWaitingTicks = 16;
@@ -24,7 +27,9 @@ internal sealed class LiveStream(Overview overview, Peers peers, Readiness readi
 
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(500);
 
-    /// <summary>How often other edges are asked. While nobody watches, it is only to know their loops should they fall silent.</summary>
+    /// <summary>
+    /// How often other edges are asked. While nobody watches, it is only to know their loops should they fall silent.
+    /// </summary>
     private static readonly TimeSpan WatchedPoll = TimeSpan.FromMilliseconds(900), IdlePoll = TimeSpan.FromSeconds(3);
 
     private readonly ConcurrentDictionary<Client, bool> _clients = new();
@@ -37,8 +42,12 @@ internal sealed class LiveStream(Overview overview, Peers peers, Readiness readi
 
     public int ClientCount => _clients.Count;
 
-    public void Map(IEndpointRouteBuilder routes) => routes.MapGet("/api/stream", (HttpRequest request) => StreamAsync(request.HttpContext))
-        .For(Role.Viewer).Produces<string>(contentType: ContentType).WithTags("Loops").WithSummary("The overview and the alarms, live");
+    public void Map(IEndpointRouteBuilder routes) => routes
+        .MapGet("/api/stream", (HttpRequest request) => StreamAsync(request.HttpContext))
+        .For(Role.Viewer)
+        .Produces<string>(contentType: ContentType)
+        .WithTags("Loops")
+        .WithSummary("The overview and the alarms, live");
 
     /// <summary>Tells every client what has changed, and drops those that have fallen behind.</summary>
     internal void Tick(bool spark)
@@ -55,7 +64,9 @@ internal sealed class LiveStream(Overview overview, Peers peers, Readiness readi
             return;
         }
 
-        var (time, rows, alarms) = (clock.Date(), overview.Rows(others), overview.Alarms(others));
+        var time = clock.Date();
+        var rows = overview.Rows(others);
+        var alarms = overview.Alarms(others);
         var snapshot = new Lazy<byte[]>(() => _frames.Snapshot(time, overview.WithSparks(rows)));
         var allAlarms = new Lazy<byte[]>(() => _frames.Alarms(alarms));
         var canTick = _frames.CanTick(rows);
@@ -94,9 +105,11 @@ internal sealed class LiveStream(Overview overview, Peers peers, Readiness readi
             }
 
             // A new client need not wait for the next tick, and a crowd of them gets at most ten a second.
-            var wait = Interval - TimeSpan.FromTicks(running.Elapsed.Ticks % Interval.Ticks) + TimeSpan.FromMilliseconds(10);
+            var intoInterval = TimeSpan.FromTicks(running.Elapsed.Ticks % Interval.Ticks);
+            var wait = Interval - intoInterval + TimeSpan.FromMilliseconds(10);
             var rest = Task.Delay(Interval / 5, stoppingToken);
-            await Task.WhenAll(rest, joined.Task.WaitAsync(wait, stoppingToken)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.WhenAll(rest, joined.Task.WaitAsync(wait, stoppingToken))
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         foreach (var (client, _) in _clients)
@@ -109,7 +122,8 @@ internal sealed class LiveStream(Overview overview, Peers peers, Readiness readi
     {
         if (ClientCount >= MaxClients)
         {
-            throw new RefusalException(StatusCodes.Status429TooManyRequests, $"{MaxClients} streams are open already. Close some consoles.");
+            throw new RefusalException(
+                StatusCodes.Status429TooManyRequests, $"{MaxClients} streams are open already. Close some consoles.");
         }
 
         http.Response.ContentType = ContentType;

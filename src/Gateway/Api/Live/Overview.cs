@@ -8,7 +8,8 @@ using Microsoft.AspNetCore.Http;
 namespace ControlMesh.Gateway.Api.Live;
 
 /// <summary>The loops and alarms of the whole cluster, and each output's last minute.</summary>
-internal sealed class Overview(LiveMesh mesh, LoopDescriber describer, AlarmBoard alarms, Peers peers, IClusterView? cluster = null)
+internal sealed class Overview(
+    LiveMesh mesh, LoopDescriber describer, AlarmBoard alarms, Peers peers, IClusterView? cluster = null)
 {
     private const int SparkLength = 60;
 
@@ -30,7 +31,9 @@ internal sealed class Overview(LiveMesh mesh, LoopDescriber describer, AlarmBoar
         return peers.Reports;
     }
 
-    /// <summary>In order of edge, and then as in its file. A stale loop that has come back on another edge is left out.</summary>
+    /// <summary>
+    /// In order of edge, and then as in its file. A stale loop that has come back on another edge is left out.
+    /// </summary>
     public LoopRow[] Rows(PeerReport[] others)
     {
         LoopRow[] own = [.. mesh.Loops.Select(describer.Row)];
@@ -39,7 +42,8 @@ internal sealed class Overview(LiveMesh mesh, LoopDescriber describer, AlarmBoar
             return own;
         }
 
-        List<LoopRow> all = [.. own.Concat(others.SelectMany(peer => peer.Loops)).OrderBy(row => row.Node, StringComparer.Ordinal)];
+        var remote = others.SelectMany(peer => peer.Loops);
+        List<LoopRow> all = [.. own.Concat(remote).OrderBy(row => row.Node, StringComparer.Ordinal)];
         HashSet<string> live = [.. all.Where(row => !row.Stale).Select(row => row.Name)];
         return [.. all.Where(row => !row.Stale || !live.Contains(row.Name))];
     }
@@ -54,12 +58,17 @@ internal sealed class Overview(LiveMesh mesh, LoopDescriber describer, AlarmBoar
             return Array.ConvertAll(rows, row => row with
             {
                 Outputs = Array.ConvertAll(row.Outputs,
-                    output => output with { Spark = _sparks.GetValueOrDefault((row.Node, row.Name, output.Name))?.Read() ?? [] }),
+                    output => output with
+                    {
+                        Spark = _sparks.GetValueOrDefault((row.Node, row.Name, output.Name))?.Read() ?? [],
+                    }),
             });
         }
     }
 
-    /// <summary>Adds a point to every sparkline. It runs also while nobody watches, and so allocates next to nothing.</summary>
+    /// <summary>
+    /// Adds a point to every sparkline. It runs also while nobody watches, and so allocates next to nothing.
+    /// </summary>
     public void Advance(PeerReport[] others)
     {
         lock (_gate)
@@ -100,15 +109,20 @@ internal sealed class Overview(LiveMesh mesh, LoopDescriber describer, AlarmBoar
 
         public long Second { get; private set; }
 
-        public void Add(long second, float value) =>
-            (_values[second % SparkLength], Second, _count) = (value, second, Math.Min(_count + 1, SparkLength));
+        public void Add(long second, float value)
+        {
+            _values[second % SparkLength] = value;
+            Second = second;
+            _count = Math.Min(_count + 1, SparkLength);
+        }
 
         public float?[] Read()
         {
             var values = new float?[_count];
             for (var i = 0; i < values.Length; i++)
             {
-                values[i] = _values[(Second - _count + 1 + i) % SparkLength] is var value && float.IsFinite(value) ? value : null;
+                var value = _values[(Second - _count + 1 + i) % SparkLength];
+                values[i] = float.IsFinite(value) ? value : null;
             }
 
             return values;

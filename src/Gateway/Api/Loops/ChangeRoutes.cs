@@ -28,13 +28,20 @@ internal sealed class ChangeRoutes(LiveMesh mesh, LoopEditor editor) : IHttpRout
     {
         using var body = new MemoryStream();
         await request.Body.CopyToAsync(body, request.HttpContext.RequestAborted).ConfigureAwait(false);
-        return body.Length > 0 ? TextFile.Decode(body.ToArray()) : throw RefusalException.BadRequest("The body is empty. Send YAML or JSON.");
+        return body.Length > 0
+            ? TextFile.Decode(body.ToArray())
+            : throw RefusalException.BadRequest("The body is empty. Send YAML or JSON.");
     }
 
     private static Changes Logged(HttpContext http, string what, Changes changes, string more = "")
     {
         (string Word, List<string> Names)[] kinds =
-            [("added", changes.Added), ("retuned", changes.Retuned), ("restarted", changes.Restarted), ("removed", changes.Removed)];
+        [
+            ("added", changes.Added),
+            ("retuned", changes.Retuned),
+            ("restarted", changes.Restarted),
+            ("removed", changes.Removed),
+        ];
         var done = kinds.Where(kind => kind.Names.Count > 0).Select(kind => $"{kind.Word} {string.Join(", ", kind.Names)}");
         http.Intends($"{what}: {string.Join("; ", done.DefaultIfEmpty("nothing changed"))}{more}");
         return changes;
@@ -42,8 +49,10 @@ internal sealed class ChangeRoutes(LiveMesh mesh, LoopEditor editor) : IHttpRout
 
     private async Task<Changes> PutAsync(string name, HttpContext http)
     {
-        var changes = await editor.PutAsync(name, await ReadTextAsync(http.Request).ConfigureAwait(false)).ConfigureAwait(false);
-        var ladder = mesh.Find(name)?.Definition.Design.Rungs.Select(rung => rung.Source.Length > 0 ? rung.Source : rung.Name) ?? [];
+        var text = await ReadTextAsync(http.Request).ConfigureAwait(false);
+        var changes = await editor.PutAsync(name, text).ConfigureAwait(false);
+        var rungs = mesh.Find(name)?.Definition.Design.Rungs ?? [];
+        var ladder = rungs.Select(rung => rung.Source.Length > 0 ? rung.Source : rung.Name);
         return Logged(http, "Put the loop", changes, $", with the ladder {string.Join(", ", ladder)}");
     }
 

@@ -45,12 +45,15 @@ internal sealed class CommandRoutes(LiveMesh mesh, StorageHealth? storage = null
     private async Task<Receipt> SetSetpointsAsync(string name, Dictionary<string, double> values, HttpContext http)
     {
         var before = await mesh.Require(name).GetStateAsync().ConfigureAwait(false);
-        return await SendAsync(http, name, new ChangeSetpoints(values), $"Set {List(values, before.Setpoints)}").ConfigureAwait(false);
+        var intent = $"Set {List(values, before.Setpoints)}";
+        return await SendAsync(http, name, new ChangeSetpoints(values), intent).ConfigureAwait(false);
     }
 
-    private Task<Receipt> SetModeAsync(string name, ModeRequest body, HttpContext http) => body.Mode is "auto" or ControlSources.Manual
+    private Task<Receipt> SetModeAsync(string name, ModeRequest body, HttpContext http) =>
+        body.Mode is "auto" or ControlSources.Manual
         ? SendAsync(http, name, new ChangeMode(body.Mode == ControlSources.Manual), $"Go to {body.Mode}")
-        : throw RefusalException.BadRequest($"The mode {Suggestion.Quote(body.Mode ?? "")} cannot be asked for. Give 'auto' or 'manual'.");
+        : throw RefusalException.BadRequest(
+            $"The mode {Suggestion.Quote(body.Mode ?? "")} cannot be asked for. Give 'auto' or 'manual'.");
 
     private Task<Receipt> SetInputsAsync(string name, Dictionary<string, double> values, HttpContext http) =>
         SendAsync(http, name, new ChangeInputs(values), $"Move {List(values)}");
@@ -58,7 +61,8 @@ internal sealed class CommandRoutes(LiveMesh mesh, StorageHealth? storage = null
     private Task<Receipt> PinAsync(string name, PinRequest body, HttpContext http) =>
         SendAsync(http, name, new PinRung(body.Controller), body.Controller is null ? "Unpin" : $"Pin {body.Controller}");
 
-    private Task<Receipt> ResetAsync(string name, HttpContext http) => SendAsync(http, name, new ResetTrip(), "Reset the trip");
+    private Task<Receipt> ResetAsync(string name, HttpContext http) =>
+        SendAsync(http, name, new ResetTrip(), "Reset the trip");
 
     private async Task<Receipt> SendAsync(HttpContext http, string name, LoopCommand command, string intent)
     {
@@ -75,9 +79,14 @@ internal sealed class CommandRoutes(LiveMesh mesh, StorageHealth? storage = null
             throw new RefusalException(StatusCodes.Status409Conflict, refusal);
         }
 
-        var warning = stored ? null
-            : storage is null ? "The command applies, but was not stored: the node runs without --data."
-            : $"The command applies, but was not stored. {storage.Problem ?? "The disk did not answer in time."}";
+        string? warning = null;
+        if (!stored)
+        {
+            warning = storage is null
+                ? "The command applies, but was not stored: the node runs without --data."
+                : $"The command applies, but was not stored. {storage.Problem ?? "The disk did not answer in time."}";
+        }
+
         http.Intends(stored || storage is null ? intent : $"{intent}; not stored");
         var setpoints = LoopDescriber.SetpointsOf(loop.Definition.Design, state);
         return new Receipt(stored, warning, state.Manual ? Mode.Manual : Mode.Auto, setpoints, state.Pinned, state.Trip);

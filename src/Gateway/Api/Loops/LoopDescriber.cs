@@ -22,7 +22,10 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
     {
         var (record, design) = Snapshot(loop);
         var outputs = design.Process.Outputs.Index().Where(output => output.Item.Controlled).Select(output => new RowOutput(
-            output.Item.Name, output.Item.Unit, output.Item.Scale, record is null ? null : ValueOf(record, output.Index).OrNull(),
+            output.Item.Name,
+            output.Item.Unit,
+            output.Item.Scale,
+            record is null ? null : ValueOf(record, output.Index).OrNull(),
             record?.Setpoints[0, output.Index].OrNull()));
         return new LoopRow(Status(loop.Name, design, record, record?.State)) { Outputs = [.. outputs] };
     }
@@ -42,7 +45,8 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
     public LoopDetail Detail(LiveLoop loop, OperatorState state)
     {
         var (record, design) = Snapshot(loop);
-        var (process, setpoints) = (design.Process, SetpointsOf(design, state));
+        var process = design.Process;
+        var setpoints = SetpointsOf(design, state);
         return new LoopDetail(Status(loop.Name, design, record, state))
         {
             Date = mesh.Clock.Epoch + record?.Window.Due,
@@ -64,7 +68,8 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
             [
                 .. process.Disturbances.Select((signal, i) => new DisturbanceView(
                     signal.Name, signal.Unit, signal.Scale, record?.Disturbance(i).Usable.OrNull(),
-                    signal.Measured ? record?.Disturbance(i).Quality : null, record?.Estimate?.Disturbances.Span[i].OrNull())),
+                    signal.Measured ? record?.Disturbance(i).Quality : null,
+                    record?.Estimate?.Disturbances.Span[i].OrNull())),
             ],
             Ladder = [.. design.Rungs.Select((rung, i) => Rung(loop.Name, rung, record?.Rungs?[i], record?.ControlSource))],
             Prediction = record is null ? null : Predicted(record),
@@ -87,12 +92,15 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
 
     private static OutputView Output(Signal output, int i, SampleRecord? record, double setpoint) => new(
         output.Name, output.Unit, output.Scale, output.Range.Ends(), output.Limits?.Ends(), output.Trip?.Ends(),
-        record?.Output(i).Usable.OrNull(), output.Measured ? record?.Output(i).Quality : null, record?.Estimate?.Outputs.Span[i].OrNull(),
+        record?.Output(i).Usable.OrNull(),
+        output.Measured ? record?.Output(i).Quality : null,
+        record?.Estimate?.Outputs.Span[i].OrNull(),
         setpoint.OrNull(), output.Controlled ? CommandRules.SetpointLimits(output).Ends() : null,
         Relaxed: ((record?.ServingAnswer?.RelaxedOutputs >> i) & 1) == 1);
 
     private static LinkView Link(LoopDesign design, SampleRecord? record) => new(
-        PlantTypes.GetValue(design, known => known.Rig is null ? "simulated" : $"{JsonNode.Parse(known.Source)?["plant"]?["type"]}"),
+        PlantTypes.GetValue(
+            design, known => known.Rig is null ? "simulated" : $"{JsonNode.Parse(known.Source)?["plant"]?["type"]}"),
         design.Rig?.Description ?? "simulated",
         record?.Raw?.Problem ?? record?.Outcome?.Problem,
         record?.Raw?.Permit,
@@ -106,12 +114,20 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
             return "The loop awaits its first sample.";
         }
 
-        var (design, decision) = (record.Loop.Design, record.Actuation.Decision);
-        return decision.ControlSource == design.Rungs[0].Name ? decision.Mode == Mode.Auto ? null : "The node only observes, and writes nothing."
-            : (design.RungNamed(decision.ControlSource) < 0 ? decision.Reason : record.Rungs?[0].Reason)?.Detail ?? $"{decision.ControlSource} serves.";
+        var design = record.Loop.Design;
+        var decision = record.Actuation.Decision;
+        if (decision.ControlSource == design.Rungs[0].Name)
+        {
+            return decision.Mode == Mode.Auto ? null : "The node only observes, and writes nothing.";
+        }
+
+        var reason = design.RungNamed(decision.ControlSource) < 0 ? decision.Reason : record.Rungs?[0].Reason;
+        return reason?.Detail ?? $"{decision.ControlSource} serves.";
     }
 
-    /// <summary>An alarm outlasts its cause by its off delay, and its text would then contradict the rest of the row.</summary>
+    /// <summary>
+    /// An alarm outlasts its cause by its off delay, and its text would then contradict the rest of the row.
+    /// </summary>
     private static string Words(Alarm alarm, SampleRecord? record) =>
         record is not null && Array.Find(SampleRules.All, rule => rule.Kind.Code == alarm.Code)?.Shows(record) == false
             ? $"Clearing. It was: {alarm.Text}"
@@ -129,11 +145,16 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
             TargetMode = state?.Manual == true ? Mode.Manual : Mode.Auto,
             Controller = record?.ControlSource ?? ControlSources.Tracking,
             Pinned = state?.Pinned,
-            Severity = worst is not null ? Severity.Low + (worst.Priority - Priority.Low) : why is null ? Severity.Normal : Severity.Notice,
+            Severity = worst switch
+            {
+                not null => Severity.Low + (worst.Priority - Priority.Low),
+                null when why is not null => Severity.Notice,
+                null => Severity.Normal,
+            },
             Why = why,
             Unacknowledged = alarms.Of(name).Count(alarm => !alarm.Acknowledged),
             PeriodMs = design.Period.Ms(),
-            SlackMs = record is null ? null : (record.Window.Deadline - (record.Actuator.DecisionArrived ? record.Supervisor.DecidedAt : record.Actuator.ActedAt)).Ms(),
+            SlackMs = record is null ? null : (record.Window.Deadline - record.ResolvedAt).Ms(),
         };
     }
 
@@ -143,8 +164,15 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
             ?? new RungPlace(rung.Place == Supervision.Design.Placement.Cluster ? null : cluster.NodeName());
         var answer = report?.Answer;
         return new RungView(
-            rung.Name, rung.Type, report?.State ?? RungState.Ready, rung.Name == controlSource, answer?.Outcome ?? Outcome.None,
-            answer?.Solve > TimeSpan.Zero ? answer.Solve.Ms() : null, answer?.Iterations ?? 0, report?.Reason, report?.SamplesToPromotion ?? 0,
+            rung.Name,
+            rung.Type,
+            report?.State ?? RungState.Ready,
+            rung.Name == controlSource,
+            answer?.Outcome ?? Outcome.None,
+            answer?.Solve > TimeSpan.Zero ? answer.Solve.Ms() : null,
+            answer?.Iterations ?? 0,
+            report?.Reason,
+            report?.SamplesToPromotion ?? 0,
             place.Primary, place.Standby);
     }
 
@@ -152,13 +180,17 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
     {
         var design = record.Loop.Design;
         var plans = (record.Rungs ?? []).Select((report, i) => (design.Rungs[i].Name, Path: report.Answer.Prediction));
-        if (plans.Where(plan => plan.Path is not null).OrderBy(plan => plan.Name != record.ControlSource).FirstOrDefault() is not (var rung, { } path))
+        var servingFirst = plans.Where(plan => plan.Path is not null).OrderBy(plan => plan.Name != record.ControlSource);
+        if (servingFirst.FirstOrDefault() is not (var rung, { } path))
         {
             return null;
         }
 
         double?[] PathOf(int output) => [.. Enumerable.Range(0, path.Rows).Select(row => path[row, output].OrNull())];
-        var outputs = design.Process.Outputs.Take(path.Width).Index().ToDictionary(output => output.Item.Name, output => PathOf(output.Index));
+        var outputs = design.Process.Outputs
+            .Take(path.Width)
+            .Index()
+            .ToDictionary(output => output.Item.Name, output => PathOf(output.Index));
         return new Prediction(rung, mesh.Clock.Epoch + record.Window.End, design.Period.Ms(), outputs);
     }
 }

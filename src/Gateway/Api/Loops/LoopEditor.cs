@@ -12,13 +12,22 @@ namespace ControlMesh.Gateway.Api.Loops;
 
 /// <summary>What a change did to an edge's loops, by name.</summary>
 internal sealed record Changes(
-    List<string> Added, List<string> Retuned, List<string> Restarted, List<string> Removed, int Unchanged, List<string> Warnings);
+    List<string> Added,
+    List<string> Retuned,
+    List<string> Restarted,
+    List<string> Removed,
+    int Unchanged,
+    List<string> Warnings);
 
-/// <summary>Adds, retunes and removes loops, one change at a time. All that can be refused is refused before any loop is touched.</summary>
+/// <summary>
+/// Adds, retunes and removes loops, one change at a time. All that can be refused is refused before any loop is
+/// touched.
+/// </summary>
 internal sealed class LoopEditor(LiveMesh mesh, MeshDocument started) : IDisposable
 {
     private const string Body = "body";
-    private const string NotKept = "This lasts until the node restarts or reloads. To keep it, change the mesh file too.";
+    private const string NotKept =
+        "This lasts until the node restarts or reloads. To keep it, change the mesh file too.";
 
     private readonly SemaphoreSlim _turn = new(1);
 
@@ -35,7 +44,8 @@ internal sealed class LoopEditor(LiveMesh mesh, MeshDocument started) : IDisposa
     {
         var warnings = new List<string> { NotKept };
         var loop = new LoopDefinition(name, Read(name, text, warnings), started.Seed);
-        List<LoopDefinition> others = [.. mesh.Loops.Select(running => running.Definition).Where(other => other.Name != name)];
+        var definitions = mesh.Loops.Select(running => running.Definition);
+        List<LoopDefinition> others = [.. definitions.Where(other => other.Name != name)];
         CheckBeside(loop, others);
 
         // The file's faults are no part of the entry, so they do not make it differ.
@@ -43,12 +53,14 @@ internal sealed class LoopEditor(LiveMesh mesh, MeshDocument started) : IDisposa
         return ApplyAsync(isSame ? [] : [loop], [], isSame ? 1 : 0, warnings);
     });
 
-    public Task<Changes> RemoveAsync(string name) => InTurnAsync(() => ApplyAsync([], [mesh.Require(name).Name], 0, [NotKept]));
+    public Task<Changes> RemoveAsync(string name) =>
+        InTurnAsync(() => ApplyAsync([], [mesh.Require(name).Name], 0, [NotKept]));
 
     public Task<Changes> ReloadAsync() => InTurnAsync(() =>
     {
         var file = MeshReader.Load(started.Path
-            ?? throw new RefusalException(StatusCodes.Status409Conflict, "This node was not started from a mesh file. Run it with one."));
+            ?? throw new RefusalException(
+                StatusCodes.Status409Conflict, "This node was not started from a mesh file. Run it with one."));
         List<LoopDefinition> changed =
         [
             .. file.Loops.Where(loop => mesh.Find(loop.Name)?.Definition is not { } present || !HasSameEntry(present, loop)
@@ -78,21 +90,26 @@ internal sealed class LoopEditor(LiveMesh mesh, MeshDocument started) : IDisposa
             if (string.Equals(other.Name, loop.Name, StringComparison.OrdinalIgnoreCase)
                 || (other.Design.BaseName == loop.Name && other.Name != loop.Name))
             {
-                throw Conflict($"The name '{loop.Name}' is taken by '{other.Name}'. Name one loop exactly, or give the new one another name.");
+                throw Conflict(
+                    $"The name '{loop.Name}' is taken by '{other.Name}'. "
+                    + "Name one loop exactly, or give the new one another name.");
             }
 
             if (other.Design.Rig?.WrittenPoints.Intersect(points).FirstOrDefault() is { } shared)
             {
-                throw Conflict($"The loops '{other.Name}' and '{loop.Name}' would both write {shared}. Give each point one writer.");
+                throw Conflict(
+                    $"The loops '{other.Name}' and '{loop.Name}' would both write {shared}. Give each point one writer.");
             }
         }
     }
 
     /// <summary>
-    /// Whether a plant block names a file or an environment variable of this machine, whose content its link would send away.
+    /// Whether a plant block names a file or an environment variable of this machine, whose content its link would send
+    /// away.
     /// </summary>
     private static bool NamesSecrets(JsonNode? plant) => plant is JsonObject keys
-        && keys.Any(key => key.Key.EndsWith("-env", StringComparison.Ordinal) || key is { Key: "tls", Value: JsonObject { Count: > 0 } });
+        && keys.Any(key => key.Key.EndsWith("-env", StringComparison.Ordinal)
+            || key is { Key: "tls", Value: JsonObject { Count: > 0 } });
 
     private LoopDesign Read(string name, string text, List<string> warnings)
     {
@@ -106,12 +123,15 @@ internal sealed class LoopEditor(LiveMesh mesh, MeshDocument started) : IDisposa
 
         if (entry["name"] is { } stated && stated.Text() != name)
         {
-            throw stated.Error($"The route names the loop {Suggestion.Quote(name)}.", "Use the same name, or leave it out.");
+            throw stated.Error(
+                $"The route names the loop {Suggestion.Quote(name)}.", "Use the same name, or leave it out.");
         }
 
         if (entry["copies"] is { } copies && copies.Text() != "1")
         {
-            throw copies.Error("A request changes one loop.", "Send each copy by its own name, or change the mesh file and reload it.");
+            throw copies.Error(
+                "A request changes one loop.",
+                "Send each copy by its own name, or change the mesh file and reload it.");
         }
 
         if (entry["plant"] is not { } plant || !NamesSecrets(plant.ToJson()))
@@ -129,7 +149,8 @@ internal sealed class LoopEditor(LiveMesh mesh, MeshDocument started) : IDisposa
             throw Refusal();
         }
 
-        var design = LoopReader.Read(entry, new MeshOptions { StandInRig = _ => rig }, warnings) with { PlantSource = present.PlantSource };
+        var standIn = new MeshOptions { StandInRig = _ => rig };
+        var design = LoopReader.Read(entry, standIn, warnings) with { PlantSource = present.PlantSource };
         return present.CanHandOverTo(design) ? design : throw Refusal();
     }
 
@@ -139,7 +160,8 @@ internal sealed class LoopEditor(LiveMesh mesh, MeshDocument started) : IDisposa
         try
         {
             // Designing a controller may take seconds, which the pool's few threads cannot spare.
-            return await Task.Factory.StartNew(change, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+            return await Task.Factory
+                .StartNew(change, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)
                 .Unwrap().ConfigureAwait(false);
         }
         finally
@@ -148,13 +170,20 @@ internal sealed class LoopEditor(LiveMesh mesh, MeshDocument started) : IDisposa
         }
     }
 
-    private async Task<Changes> ApplyAsync(List<LoopDefinition> put, List<string> gone, int unchanged, List<string> warnings)
+    private async Task<Changes> ApplyAsync(
+        List<LoopDefinition> put, List<string> gone, int unchanged, List<string> warnings)
     {
         var changes = new Changes([], [], [], gone, unchanged, warnings);
         foreach (var loop in put)
         {
             var present = mesh.Find(loop.Name)?.Definition.Design;
-            (present is null ? changes.Added : present.CanHandOverTo(loop.Design) ? changes.Retuned : changes.Restarted).Add(loop.Name);
+            var list = present switch
+            {
+                null => changes.Added,
+                _ when present.CanHandOverTo(loop.Design) => changes.Retuned,
+                _ => changes.Restarted,
+            };
+            list.Add(loop.Name);
         }
 
         await mesh.ChangeAsync(put, gone).ConfigureAwait(false);

@@ -31,5 +31,6 @@ internal sealed class LoopRoutes(LiveMesh mesh, LoopDescriber describer, Overvie
         return describer.Detail(loop, await loop.GetStateAsync().ConfigureAwait(false));
     }
 
-    private Task<LoopPlacement[]> PlaceAsync(HttpRequest request) => peers.GatherAsync(request, mesh.Loops.Select(describer.Placement));
+    private Task<LoopPlacement[]> PlaceAsync(HttpRequest request) =>
+        peers.GatherAsync(request, mesh.Loops.Select(describer.Placement));
 }

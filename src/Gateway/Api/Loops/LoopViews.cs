@@ -61,7 +61,8 @@ internal sealed record LoopRow : LoopStatus
     public RowOutput[] Outputs { get; init; } = [];
 }
 
-internal sealed record RowOutput(string Name, string Unit, double Scale, double? Value, double? Setpoint, float?[]? Spark = null);
+internal sealed record RowOutput(
+    string Name, string Unit, double Scale, double? Value, double? Setpoint, float?[]? Spark = null);
 
 internal sealed record LoopDetail : LoopStatus
 {
@@ -110,13 +111,15 @@ internal sealed record OutputView(
 internal sealed record InputView(
     string Name, string Unit, double Scale, double?[] Limits, double? MaxMove, double? Safe, double? Value, double? Manual);
 
-internal sealed record DisturbanceView(string Name, string Unit, double Scale, double? Value, Quality? Quality, double? Estimate);
+internal sealed record DisturbanceView(
+    string Name, string Unit, double Scale, double? Value, Quality? Quality, double? Estimate);
 
 internal sealed record RungView(
     string Name, string Type, RungState State, bool Serving, Outcome Outcome, double? SolveMs, int Iterations,
     Reason? Reason, int SamplesToPromotion, string? Node, string? Standby);
 
-internal sealed record Prediction(string Controller, DateTimeOffset From, double StepMs, Dictionary<string, double?[]> Outputs);
+internal sealed record Prediction(
+    string Controller, DateTimeOffset From, double StepMs, Dictionary<string, double?[]> Outputs);
 
 internal sealed record LinkView(string Type, string Description, string? Problem, bool? Permit, bool AllowsFaults);
 

@@ -4,7 +4,10 @@ using ControlMesh.Supervision.Modes;
 
 namespace ControlMesh.Gateway.Api.Loops;
 
-/// <summary>Keeps operators' states in memory on a node without a data folder, so that to replace a loop does not unlatch its trip.</summary>
+/// <summary>
+/// Keeps operators' states in memory on a node without a data folder, so that to replace a loop does not unlatch its
+/// trip.
+/// </summary>
 internal sealed class UnstoredState : IOperatorStateStore
 {
     private static readonly Task<bool> NotStored = Task.FromResult(false);

@@ -5,8 +5,8 @@ internal sealed record Distribution(long Count, double? P50Ms, double? P99Ms, do
 internal sealed record Bucket(double FromMs, double ToMs, long Count);
 
 /// <summary>
-/// Counts durations in under half a kilobyte, so that every loop can have several. Bucket i ends at 2^(i/4) µs. One thread adds,
-/// and a reader may miss the very last.
+/// Counts durations in under half a kilobyte, so that every loop can have several. Bucket i ends at 2^(i/4) µs. One
+/// thread adds, and a reader may miss the very last.
 /// </summary>
 internal sealed class Histogram
 {
@@ -23,7 +23,8 @@ internal sealed class Histogram
 
     public static Distribution Sum(IEnumerable<Histogram> parts)
     {
-        var (counts, longest) = (new long[Buckets], 0.0);
+        var counts = new long[Buckets];
+        var longest = 0.0;
         foreach (var part in parts)
         {
             longest = Math.Max(longest, part._longest.Ms());
@@ -33,15 +34,18 @@ internal sealed class Histogram
             }
         }
 
-        static double EndOf(int bucket) => bucket < 0 ? 0 : Math.Round(Math.Pow(2, (double)bucket / PerOctave) / 1000, 5);
+        static double EndOf(int bucket) =>
+            bucket < 0 ? 0 : Math.Round(Math.Pow(2, (double)bucket / PerOctave) / 1000, 5);
         var total = counts.Sum();
         double? Percentile(double share)
         {
             var below = 0L;
-            return total == 0 ? null : Math.Min(longest, EndOf(Array.FindIndex(counts, count => (below += count) >= share * total)));
+            var bucket = Array.FindIndex(counts, count => (below += count) >= share * total);
+            return total == 0 ? null : Math.Min(longest, EndOf(bucket));
         }
 
-        Bucket[] buckets = [.. counts.Select((count, i) => new Bucket(EndOf(i - 1), EndOf(i), count)).Where(bucket => bucket.Count > 0)];
+        var allBuckets = counts.Select((count, i) => new Bucket(EndOf(i - 1), EndOf(i), count));
+        Bucket[] buckets = [.. allBuckets.Where(bucket => bucket.Count > 0)];
         return new Distribution(total, Percentile(0.5), Percentile(0.99), total == 0 ? null : longest, buckets);
     }
 }

@@ -6,7 +6,8 @@ using Microsoft.AspNetCore.Http;
 namespace ControlMesh.Gateway.Api.Past;
 
 /// <summary>
-/// What an edge remembers: its history, or without a data folder the recent past. The calls are those of <see cref="HistoryReader"/>.
+/// What an edge remembers: its history, or without a data folder the recent past. The calls are those of
+/// <see cref="HistoryReader"/>.
 /// </summary>
 internal interface IHistory
 {
@@ -14,7 +15,8 @@ internal interface IHistory
 
     Trend Trend(string loop, DateTimeOffset from, DateTimeOffset to, int points, CancellationToken cancellation);
 
-    Task ExportCsvAsync(string loop, DateTimeOffset from, DateTimeOffset to, Stream output, CancellationToken cancellation);
+    Task ExportCsvAsync(
+        string loop, DateTimeOffset from, DateTimeOffset to, Stream output, CancellationToken cancellation);
 
     Page<StoredEvent> Events(HistoryQuery query, EventKind[] kinds);
 
@@ -23,15 +25,18 @@ internal interface IHistory
     SampleTiming? Timing(string loop, DateTimeOffset date);
 }
 
-/// <summary>The history in a data folder. A file that cannot be read is the node's trouble, and no fault of the request.</summary>
-internal sealed class StoredPast(HistoryReader history) : IHistory
+/// <summary>
+/// The history in a data folder. A file that cannot be read is the node's trouble, and no fault of the request.
+/// </summary>
+internal sealed class StoredHistory(HistoryReader history) : IHistory
 {
     public bool Knows(string loop) => Read(history.Loops).Contains(loop);
 
     public Trend Trend(string loop, DateTimeOffset from, DateTimeOffset to, int points, CancellationToken cancellation) =>
         Read(() => history.Trend(loop, from, to, points, cancellation));
 
-    public async Task ExportCsvAsync(string loop, DateTimeOffset from, DateTimeOffset to, Stream output, CancellationToken cancellation)
+    public async Task ExportCsvAsync(
+        string loop, DateTimeOffset from, DateTimeOffset to, Stream output, CancellationToken cancellation)
     {
         try
         {

@@ -53,7 +53,8 @@ internal sealed class LoopTimings(LiveMesh mesh, MeshDocument document) : ISampl
         {
             if (!ReferenceEquals(record.Loop.Design, _design))
             {
-                (_design, Solves) = (record.Loop.Design, SolvesFor(record.Loop.Design));
+                _design = record.Loop.Design;
+                Solves = SolvesFor(record.Loop.Design);
             }
 
             Latency.Add(record.Latency);
@@ -70,6 +71,7 @@ internal sealed class LoopTimings(LiveMesh mesh, MeshDocument document) : ISampl
             }
         }
 
-        private static (string, Histogram)[] SolvesFor(LoopDesign design) => [.. design.Rungs.Select(rung => (rung.Name, new Histogram()))];
+        private static (string, Histogram)[] SolvesFor(LoopDesign design) =>
+            [.. design.Rungs.Select(rung => (rung.Name, new Histogram()))];
     }
 }

@@ -30,7 +30,8 @@ internal sealed class RecentList<T>(int capacity)
         return items;
     }
 
-    public Page<TOut> Page<TOut>(HistoryQuery query, Func<T, (string? Loop, DateTimeOffset Date)?> keyOf, Func<long, T, TOut> convert)
+    public Page<TOut> Page<TOut>(
+        HistoryQuery query, Func<T, (string? Loop, DateTimeOffset Date)?> keyOf, Func<long, T, TOut> convert)
     {
         var found = NewestFirst()
             .Where(entry => !(entry.Id >= query.Before) && keyOf(entry.Item) is var (loop, date)
@@ -38,6 +39,7 @@ internal sealed class RecentList<T>(int capacity)
             .Take(query.Limit + 1)
             .ToList();
         return new(
-            [.. found.Take(query.Limit).Select(entry => convert(entry.Id, entry.Item))], found.Count > query.Limit ? found[^2].Id : null);
+            [.. found.Take(query.Limit).Select(entry => convert(entry.Id, entry.Item))],
+            found.Count > query.Limit ? found[^2].Id : null);
     }
 }

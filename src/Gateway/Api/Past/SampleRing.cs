@@ -6,14 +6,20 @@ using ControlMesh.Supervision.Design;
 namespace ControlMesh.Gateway.Api.Past;
 
 /// <summary>One sample of the recent past. Its times are on the node's clock.</summary>
-internal readonly record struct RecentSample(TimeSpan Due, TimeSpan Time, string ControlSource, Mode Mode, double[] Values);
+internal readonly record struct RecentSample(
+    TimeSpan Due, TimeSpan Time, string ControlSource, Mode Mode, double[] Values);
 
-/// <summary>A loop's last samples, as plain numbers in arrays that are made once, so that they cost the garbage collector nothing.</summary>
+/// <summary>
+/// A loop's last samples, as plain numbers in arrays that are made once, so that they cost the garbage collector
+/// nothing.
+/// </summary>
 internal sealed class SampleRing
 {
     private const int MaxSamples = 6000, FewestSamples = 20, BytesPerHead = 32;
 
-    /// <summary>A reader takes the lock for this many samples at a time, so that the lane never waits for long.</summary>
+    /// <summary>
+    /// A reader takes the lock for this many samples at a time, so that the lane never waits for long.
+    /// </summary>
     private const int SamplesPerTurn = 64;
 
     private readonly Lock _gate = new();
@@ -23,7 +29,8 @@ internal sealed class SampleRing
 
     public SampleRing(LoopDesign design, bool observeOnly, long bytes)
     {
-        (_observeOnly, _bytes) = (observeOnly, bytes);
+        _observeOnly = observeOnly;
+        _bytes = bytes;
         _store = new Store(design, Column.Of(design, observeOnly), bytes);
     }
 
@@ -39,7 +46,8 @@ internal sealed class SampleRing
                 Follow(record.Loop.Design);
             }
 
-            var (store, columns) = (_store, _store.Columns);
+            var store = _store;
+            var columns = _store.Columns;
             var slot = (int)(store.Count++ % store.Heads.Length);
             store.Heads[slot] = (record.Window.Due, record.Time, record.ControlSource, record.Mode);
             for (var i = 0; i < columns.Length; i++)
@@ -52,7 +60,8 @@ internal sealed class SampleRing
     /// <summary>The samples that were due from one time up to another, oldest first.</summary>
     public (LoopDesign Design, string[] Columns, List<RecentSample> Samples) Read(TimeSpan from, TimeSpan to)
     {
-        var (store, samples) = (Volatile.Read(ref _store), new List<RecentSample>());
+        var store = Volatile.Read(ref _store);
+        var samples = new List<RecentSample>();
         var width = store.Columns.Length;
         for (var (next, isDone) = (0L, false); !isDone;)
         {
@@ -64,7 +73,8 @@ internal sealed class SampleRing
                     var slot = (int)(next % store.Heads.Length);
                     if (store.Heads[slot] is var (due, time, controlSource, mode) && due >= from && due < to)
                     {
-                        samples.Add(new RecentSample(due, time, controlSource, mode, store.Values[(slot * width)..((slot + 1) * width)]));
+                        var values = store.Values[(slot * width)..((slot + 1) * width)];
+                        samples.Add(new RecentSample(due, time, controlSource, mode, values));
                     }
                 }
 
@@ -81,7 +91,8 @@ internal sealed class SampleRing
         var columns = Column.Of(design, _observeOnly);
         if (columns.Select(column => column.Name).SequenceEqual(_store.Columns.Select(column => column.Name)))
         {
-            (_store.Design, _store.Columns) = (design, columns);
+            _store.Design = design;
+            _store.Columns = columns;
         }
         else
         {
@@ -93,9 +104,12 @@ internal sealed class SampleRing
     {
         public Store(LoopDesign design, Column[] columns, long bytes)
         {
-            var capacity = Math.Clamp(bytes / (BytesPerHead + (sizeof(double) * columns.Length)), FewestSamples, MaxSamples);
-            (Design, Columns) = (design, columns);
-            (Heads, Values) = (new (TimeSpan, TimeSpan, string, Mode)[capacity], new double[capacity * columns.Length]);
+            var capacity = Math.Clamp(
+                bytes / (BytesPerHead + (sizeof(double) * columns.Length)), FewestSamples, MaxSamples);
+            Design = design;
+            Columns = columns;
+            Heads = new (TimeSpan, TimeSpan, string, Mode)[capacity];
+            Values = new double[capacity * columns.Length];
         }
 
         public LoopDesign Design { get; set; }

@@ -51,7 +51,7 @@ public sealed class PlacementTests
     {
         var (hosts, rung) = (Hosts(2), Rungs(1)[0]);
         var move = new RungMove(rung);
-        string Asked() => string.Join(' ', rung.Hosts.Select(berth => berth.Host.Name));
+        string Asked() => string.Join(' ', rung.Hosts.Select(replica => replica.Host.Name));
         move.Aim([hosts[0]], hosts);
         Assert.Equal(new RungPlace("edge"), rung.PlaceFrom("edge"));
         move.Hear(hosts[0], isWarm: true, round: 1);

@@ -127,7 +127,7 @@ public sealed class RemoteRungTests
         }
 
         var hosts = nodes.Select((_, node) => new RemoteHost($"{node}", frame => Answer(node, frame.Questions.Items.Single())));
-        rung.Hosts = [.. hosts.Select(host => new Berth(host))];
+        rung.Hosts = [.. hosts.Select(host => new Replica(host))];
         context.Clock.Start(TimeSpan.Zero, TimeSpan.FromSeconds(1));
         lane.RunUntil(TimeSpan.FromSeconds(1));
         Assert.Equal(10, records.Count);

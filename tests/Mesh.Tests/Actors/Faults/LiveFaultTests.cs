@@ -19,10 +19,10 @@ public class LiveFaultTests
         var records = new RecordList();
         await using (var node = await EdgeNode.StartAsync(EdgeNode.ServicesFor(mesh, new EdgeOptions()).AddSingleton<ISampleSink>(records)))
         {
-            using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(1));
+            using var timeout = new CancellationTokenSource(TimeSpan.FromMinutes(1));
             while (node.Mesh.Loops[0].Latest is null)
             {
-                await Task.Delay(20, patience.Token);
+                await Task.Delay(20, timeout.Token);
             }
         }
 

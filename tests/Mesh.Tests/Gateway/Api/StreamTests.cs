@@ -60,11 +60,11 @@ public sealed class StreamTests
 
     private static async Task<JsonNode> NextAsync(StreamReader events, string name, Func<JsonNode, bool> condition)
     {
-        using var patience = new CancellationTokenSource(Timeout);
+        using var timeout = new CancellationTokenSource(Timeout);
         while (true)
         {
-            var line = await events.ReadLineAsync(patience.Token) ?? throw new EndOfStreamException();
-            if (line == $"event: {name}" && JsonNode.Parse((await events.ReadLineAsync(patience.Token))!["data: ".Length..]) is { } data
+            var line = await events.ReadLineAsync(timeout.Token) ?? throw new EndOfStreamException();
+            if (line == $"event: {name}" && JsonNode.Parse((await events.ReadLineAsync(timeout.Token))!["data: ".Length..]) is { } data
                 && condition(data))
             {
                 return data;

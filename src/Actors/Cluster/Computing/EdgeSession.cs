@@ -5,9 +5,10 @@ using ControlMesh.Actors.Time;
 namespace ControlMesh.Actors.Cluster.Computing;
 
 /// <summary>One edge's rungs on a compute node. Only the lane may use it.</summary>
-internal sealed class Tenant(Lane lane, Action<Frame> send, IAnswerSink? sink)
+internal sealed class EdgeSession(Lane lane, Action<Frame> send, IAnswerSink? sink)
 {
-    private readonly Outbox<Answer> _outbox = new(lane, items => send(new Frame { Answers = new Answers { Items = { items } } }));
+    private readonly Outbox<Answer> _outbox =
+        new(lane, items => send(new Frame { Answers = new Answers { Items = { items } } }));
     private long _revision;
 
     public Dictionary<long, HostedRung> Rungs { get; } = [];
@@ -30,13 +31,13 @@ internal sealed class Tenant(Lane lane, Action<Frame> send, IAnswerSink? sink)
         }
     }
 
-    public void Report(Poll poll, bool isDraining, DesignCache shelf)
+    public void Report(Poll poll, bool isDraining, DesignCache designCache)
     {
         var report = new Report { Poll = poll.Number, Revision = _revision, IsDraining = isDraining };
         var missing = new HashSet<string>();
         foreach (var rung in Rungs.Values.Where(rung => rung.IsAssigned && rung.Actor is null))
         {
-            var design = shelf.Find(rung.Order.Design);
+            var design = designCache.Find(rung.Order.Design);
             if ((rung.Failure ?? design?.Failure) is { } why)
             {
                 report.Refused[rung.Order.Seat] = why;

@@ -9,7 +9,7 @@ using ControlMesh.Supervision.Design;
 namespace ControlMesh.Gateway.Api.Past;
 
 /// <summary>The recent past in a bounded amount of memory, for a node without a data folder.</summary>
-internal sealed class RecentPast : IHistory, ISampleSink
+internal sealed class InMemoryHistory : IHistory, ISampleSink
 {
     private const int SampleBytes = 32_000_000, MaxEvents = 4000, MaxCommands = 1000, MaxIncidents = 500;
 
@@ -27,11 +27,12 @@ internal sealed class RecentPast : IHistory, ISampleSink
     private readonly RecentList<MeshEvent> _events = new(MaxEvents), _commands = new(MaxCommands);
     private readonly RecentList<SampleRecord> _incidents = new(MaxIncidents);
 
-    public RecentPast(LiveMesh mesh, MeshDocument document, EdgeOptions options, EventBus events)
+    public InMemoryHistory(LiveMesh mesh, MeshDocument document, EdgeOptions options, EventBus events)
     {
         _mesh = mesh;
         _rings = new(document,
-            loop => new SampleRing(loop.Design, options.ObserveOnly, SampleBytes / Math.Max(document.Loops.Count, mesh.Loops.Count)));
+            loop => new SampleRing(
+                loop.Design, options.ObserveOnly, SampleBytes / Math.Max(document.Loops.Count, mesh.Loops.Count)));
         events.Published += happened =>
         {
             // The audit log has a list of its own too, which a flood of switches cannot empty.
@@ -46,7 +47,8 @@ internal sealed class RecentPast : IHistory, ISampleSink
     {
         var ring = _rings[record.Loop];
         ring.Add(record);
-        if (record.Before.ControlSource != record.ControlSource || (Incident.IsMissed(record) && !(record.Window.Due - ring.LastIncident < MissInterval)))
+        if (record.Before.ControlSource != record.ControlSource
+            || (Incident.IsMissed(record) && !(record.Window.Due - ring.LastIncident < MissInterval)))
         {
             ring.LastIncident = record.Window.Due;
             _incidents.Add(record.Keep());
@@ -65,7 +67,8 @@ internal sealed class RecentPast : IHistory, ISampleSink
             step,
             [.. steps.Select(group => Epoch + group[0].Due)],
             [.. columns.Select((name, i) => Summarise(name, i, steps))],
-            [.. steps.Select(group => group.MaxBy(sample => LoopLayout.SourceNamed(sample.ControlSource, design)).ControlSource)],
+            [.. steps.Select(group =>
+                group.MaxBy(sample => LoopLayout.SourceNamed(sample.ControlSource, design)).ControlSource)],
             [.. steps.Select(group => group.Select(sample => sample.Mode).Aggregate(Extremes.Worse))],
             [
                 .. samples.Zip(samples.Skip(1)).Where(pair => pair.Second.Due - pair.First.Due > design.Period * GapPeriods)
@@ -73,7 +76,8 @@ internal sealed class RecentPast : IHistory, ISampleSink
             ]);
     }
 
-    public async Task ExportCsvAsync(string loop, DateTimeOffset from, DateTimeOffset to, Stream output, CancellationToken cancellation)
+    public async Task ExportCsvAsync(
+        string loop, DateTimeOffset from, DateTimeOffset to, Stream output, CancellationToken cancellation)
     {
         var (_, columns, samples) = Read(loop, from, to);
         var csv = new CsvWriter();
@@ -90,7 +94,8 @@ internal sealed class RecentPast : IHistory, ISampleSink
         await output.WriteAsync(csv.Written, cancellation).ConfigureAwait(false);
     }
 
-    public Page<StoredEvent> Events(HistoryQuery query, EventKind[] kinds) => (kinds is [EventKind.Command] ? _commands : _events).Page(
+    public Page<StoredEvent> Events(HistoryQuery query, EventKind[] kinds) =>
+        (kinds is [EventKind.Command] ? _commands : _events).Page(
         query,
         happened => kinds.Length == 0 || kinds.Contains(happened.Kind) ? (happened.Loop, happened.Time) : null,
         (id, happened) => new StoredEvent(id, happened));
@@ -113,13 +118,16 @@ internal sealed class RecentPast : IHistory, ISampleSink
 
     private static TrendColumn Summarise(string name, int column, List<RecentSample[]> steps)
     {
-        var (min, max) = (new double[steps.Count], new double[steps.Count]);
+        var min = new double[steps.Count];
+        var max = new double[steps.Count];
         for (var i = 0; i < steps.Count; i++)
         {
-            (min[i], max[i]) = (double.NaN, double.NaN);
+            min[i] = double.NaN;
+            max[i] = double.NaN;
             foreach (var sample in steps[i])
             {
-                (min[i], max[i]) = (double.MinNumber(min[i], sample.Values[column]), double.MaxNumber(max[i], sample.Values[column]));
+                min[i] = double.MinNumber(min[i], sample.Values[column]);
+                max[i] = double.MaxNumber(max[i], sample.Values[column]);
             }
         }
 
