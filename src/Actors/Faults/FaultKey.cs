@@ -19,7 +19,7 @@ internal enum FaultKeyKind
     /// <summary>A number in the signal's unit per second.</summary>
     Rate,
 
-    /// <summary>A number inside the input's limits.</summary>
+    /// <summary>A value of the signal. For an input, it is inside the limits.</summary>
     Position,
 
     /// <summary>[low, high], inside the input's limits.</summary>

@@ -1,6 +1,7 @@
 using ControlMesh.Actors.Simulation;
 using ControlMesh.Field;
 using ControlMesh.Plants;
+using ControlMesh.Plants.Settings;
 
 namespace ControlMesh.Actors.Faults;
 
@@ -21,6 +22,10 @@ internal static class SensorFaults
     private static readonly FaultKey Every = FaultKey.Duration("every", 10, "The time from one spike to the next.");
     private static readonly FaultKey Delay =
         FaultKey.Duration("delay", 5, "How old the readings become, rounded up to whole periods.");
+    private static readonly FaultKey Toward = new(
+        "toward", FaultKeyKind.Position, "the low end of its range", "What it reads in the end, such as the room's temperature.");
+    private static readonly FaultKey Settling =
+        FaultKey.Duration("lag", 10, "The time constant with which it gets there.");
 
     /// <summary>What a sensor shows in place of a reading, so many samples after its fault first acted.</summary>
     private delegate Reading Distortion(Reading reading, long age);
@@ -57,6 +62,7 @@ internal static class SensorFaults
             var samples = entry.Loop.SampleAt(entry.Delay(Delay));
             return _ => Lag(samples);
         }),
+        Type("sensor-detached", "The sensor leaves the process, and settles elsewhere.", [Toward, Settling], Detach),
     ];
 
     private static FaultType Type(
@@ -64,10 +70,13 @@ internal static class SensorFaults
         new(name, help, [Sensor, .. keys], entry =>
         {
             var signal = entry.Signal(Sensor);
-            var index = entry.Loop.Process.Outputs.Concat(entry.Loop.Process.Disturbances).ToList().IndexOf(signal);
+            var index = IndexOf(signal, entry.Loop.Process);
             var create = read(entry, signal);
             return random => new SensorFault(index, create(random));
         });
+
+    private static int IndexOf(Signal signal, ProcessSetup process) =>
+        process.Outputs.Concat(process.Disturbances).ToList().IndexOf(signal);
 
     private static Distortion Add(Func<long, double> error) =>
         (reading, age) => reading with { Value = reading.Value + error(age) };
@@ -76,6 +85,36 @@ internal static class SensorFaults
     {
         double? frozen = null;
         return (reading, _) => reading.IsGood ? reading with { Value = frozen ??= reading.Value } : reading;
+    }
+
+    /// <summary>
+    /// reading = toward + (first − toward)·exp(−t/lag). The sensor itself still works, so it keeps its noise, its
+    /// resolution and its interval.
+    /// </summary>
+    private static Func<Random, Distortion> Detach(FaultEntry entry, Signal signal)
+    {
+        var loop = entry.Loop;
+        var toward = entry.Setting[Toward.Name]?.Number() ?? (double.IsFinite(signal.Range.Low) ? signal.Range.Low : 0);
+        var lag = entry.Duration(Settling);
+        double[] deviations = [.. loop.Simulated?.OutputNoise ?? [], .. loop.Simulated?.DisturbanceNoise ?? []];
+        var deviation = deviations.ElementAtOrDefault(IndexOf(signal, loop.Process));
+        return random =>
+        {
+            var sensor = new SimulatedSensor();
+            double? first = null;
+            return (reading, age) =>
+            {
+                if (!reading.IsGood)
+                {
+                    return reading;
+                }
+
+                first ??= reading.Value;
+                var time = loop.TimeOf(age);
+                var value = double.Lerp(toward, first.Value, Math.Exp(-(time / lag)));
+                return reading with { Value = sensor.Read(signal, time, value, deviation, random).Value };
+            };
+        };
     }
 
     /// <summary>The first reading holds until the delay has built up.</summary>

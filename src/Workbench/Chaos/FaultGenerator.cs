@@ -108,13 +108,16 @@ internal sealed class FaultGenerator(LoopDesign loop, Random random)
         };
     }
 
-    private double Position(Signal input)
+    private double Position(Signal signal)
     {
-        var rest = loop.Process.Point.Inputs[loop.Process.Inputs.ToList().IndexOf(input)];
-        var limits = input.HardLimits;
+        var process = loop.Process;
+        List<Signal> signals = [.. process.Inputs, .. process.Outputs, .. process.Disturbances];
+        double[] rests = [.. process.Point.Inputs, .. process.Point.Outputs, .. process.Point.Disturbances];
+        var rest = rests[signals.IndexOf(signal)];
+        var limits = process.Inputs.Contains(signal) ? signal.HardLimits : signal.Range;
         var span = double.IsFinite(limits.Width)
             ? limits
-            : new Interval(limits.Clamp(rest - input.Scale), limits.Clamp(rest + input.Scale));
+            : new Interval(limits.Clamp(rest - signal.Scale), limits.Clamp(rest + signal.Scale));
         return span.Low + (random.NextDouble() * span.Width);
     }
 

@@ -40,6 +40,25 @@ public class FaultTests
         Assert.Equal(records[shown].TrueOutputs![0], records[18].Raw!.Outputs[0].Value);
     }
 
+    [Theory]
+    [InlineData("sensor-detached, toward: 23, lag: 4s", 23, 4)]
+    [InlineData("sensor-detached", 0, 10)]
+    public void A_detached_sensor_settles_elsewhere_whatever_the_process_does(string fault, double toward, double lag)
+    {
+        var records = Run(fault);
+        Assert.Equal(toward + ((35 - toward) * Math.Exp(-8 / lag)), records[18].Raw!.Outputs[0].Value, 1e-9);
+        Assert.Equal(0, Error(records[20]));
+    }
+
+    [Fact]
+    public void A_detached_sensor_keeps_its_noise()
+    {
+        var records = Heater.Run(
+            "{at: 0s, type: sensor-detached, toward: 23, lag: 1s}", ManualStep, more: "plant: {noise: 0.5}", seconds: 400);
+        var errors = records.Skip(20).Select(record => record.Raw!.Outputs[0].Value - 23);
+        Assert.Equal(0.5, Math.Sqrt(errors.Average(error => error * error)), 0.06);
+    }
+
     [Fact]
     public void Added_noise_has_its_deviation_and_follows_the_seed()
     {
