@@ -21,6 +21,12 @@ internal abstract record FieldPoint
 
     public double Offset { get; init; }
 
+    /// <summary>The raw values by which the device says that it has no reading, or null when the file does not say.</summary>
+    public IReadOnlyList<double>? Invalid { get; init; }
+
+    /// <summary>The value of one count, or null when the point does not hold whole numbers.</summary>
+    public virtual double? Resolution => null;
+
     /// <summary>The register or topic, for people.</summary>
     public abstract string Location { get; }
 
@@ -66,8 +72,11 @@ internal abstract record FieldPoint
         return Math.Abs(value - limits.Clamp(value)) <= ScalingError * (Math.Abs(value) + Math.Abs(Offset));
     }
 
+    /// <summary>Whether a raw number is at an end of an integer format. Devices keep those for errors, except for 0.</summary>
+    public bool IsEndOfFormat(double raw) => Resolution is not null && raw != 0 && (raw == RawRange.Low || raw == RawRange.High);
+
     /// <summary>The nearest number with the point's precision, whatever its range.</summary>
-    protected virtual double Nearest(double raw) => raw;
+    public virtual double Nearest(double raw) => raw;
 
     /// <summary>The next number with the point's precision.</summary>
     protected virtual double Neighbour(double raw, bool up) => up ? Math.BitIncrement(raw) : Math.BitDecrement(raw);

@@ -29,9 +29,16 @@ internal sealed class FieldRig(ProcessSetup process, PointMap points, IPointLink
             return new Reading(point.Scale(reading.Raw), reading.Quality, reading.Age);
         }
 
+        Reading Sense(FieldPoint? point, Signal signal)
+        {
+            var reading = Take(point);
+            var isAtEnd = reading.IsGood && point!.IsEndOfFormat(raw[next - 1].Raw);
+            return isAtEnd && !double.IsFinite(signal.Range.Width) ? reading with { Quality = Quality.OutOfRange } : reading;
+        }
+
         // The raw readings come in this order.
-        Reading[] outputs = [.. points.Outputs.Select(Take)];
-        Reading[] disturbances = [.. points.Disturbances.Select(Take)];
+        Reading[] outputs = [.. points.Outputs.Zip(process.Outputs, Sense)];
+        Reading[] disturbances = [.. points.Disturbances.Zip(process.Disturbances, Sense)];
         Reading[] inputs = [.. points.ReadBacks.Select(Take).Select(StaleIfBeforeLastWrite)];
         var permit = points.Permit is null ? true : IsSet(Take(points.Permit));
 

@@ -17,15 +17,16 @@ internal abstract class FieldRigDefinition : RigDefinition
     private static readonly TimeSpan DefaultTimeout = TimeSpan.FromSeconds(1);
 
     private readonly List<string> _warnings = [];
-    private readonly ProcessSetup _process;
 
     protected FieldRigDefinition(Setting plant, ProcessSetup process, PointSyntax syntax)
     {
-        _process = process;
+        Process = process;
         AllowsFaults = plant.Get(AllowFaultsKey) ?? false;
         Timeout = plant.Get(TimeoutKey) ?? DefaultTimeout;
         Points = new PointMapReader(syntax, _warnings).Read(plant, process);
     }
+
+    public ProcessSetup Process { get; }
 
     public PointMap Points { get; }
 
@@ -36,12 +37,15 @@ internal abstract class FieldRigDefinition : RigDefinition
 
     public override IReadOnlyList<string> Warnings => _warnings;
 
+    internal override IReadOnlyList<double?> Resolutions =>
+        [.. Points.Outputs.Concat(Points.Disturbances).Select(point => point?.Resolution)];
+
     /// <summary>How long a first reading of every point may take.</summary>
     protected virtual TimeSpan FirstReadingTime => Backoff.ConnectTimeout + Timeout;
 
     public override bool ReadsInput(int input) => Points.ReadBacks[input] is not null;
 
-    public override IRig Open(bool observeOnly) => new FieldRig(_process, Points, Connect(observeOnly), observeOnly);
+    public override IRig Open(bool observeOnly) => new FieldRig(Process, Points, Connect(observeOnly), observeOnly);
 
     /// <summary>Connects, reads each of <see cref="PointMap.Read"/> once, and writes nothing.</summary>
     public async Task<RawReading[]> ProbeAsync()

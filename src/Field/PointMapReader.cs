@@ -21,6 +21,9 @@ internal sealed class PointMapReader(PointSyntax syntax, List<string> warnings)
     private static readonly Key GainKey = PointKeys.Add("gain", "value = raw · gain + offset", Shape.Number());
     private static readonly Key<double> OffsetKey = PointKeys.Number("offset", "value = raw · gain + offset");
 
+    private static readonly Key InvalidKey =
+        PointKeys.Add("invalid", "Raw values that mean 'no reading'.", Shape.OneOrList(Shape.Number()));
+
     private static readonly Key ReadBackKey = PointKeys.Add(
         "read-back",
         "A point that shows the actuator's present value.",
@@ -55,7 +58,31 @@ internal sealed class PointMapReader(PointSyntax syntax, List<string> warnings)
             plant[HeartbeatKey] is { } heartbeat ? Plain(heartbeat, "heartbeat", written: true) : null);
     }
 
-    private FieldPoint Plain(Setting setting, string name, bool written) => syntax.Read(setting, written) with { Name = name, Source = setting };
+    private static double ReadErrorCode(Setting code, FieldPoint point)
+    {
+        var raw = code.Number();
+        if (!point.RawRange.Contains(raw) || (point.Resolution is not null && !double.IsInteger(raw)))
+        {
+            throw code.Error(
+                $"{point.Location} can never read {code.Text()}.",
+                $"Give the raw number, before gain and offset, as the point's format reads it: one in {point.RawRange}.");
+        }
+
+        return point.Nearest(raw);
+    }
+
+    private FieldPoint Plain(Setting setting, string name, bool written)
+    {
+        var point = syntax.Read(setting, written) with { Name = name, Source = setting };
+        var isRead = !written || syntax.ReadsOwnPoint;
+        if (!isRead || !setting.IsMap || setting[InvalidKey] is not { } invalid)
+        {
+            return point;
+        }
+
+        var codes = invalid.IsList ? invalid.Items : [invalid];
+        return point with { Invalid = [.. codes.Select(code => ReadErrorCode(code, point))] };
+    }
 
     private FieldPoint Scaled(Setting setting, string name, bool written)
     {
@@ -88,6 +115,13 @@ internal sealed class PointMapReader(PointSyntax syntax, List<string> warnings)
         {
             throw setting.Error(
                 $"No value inside the limits {limits} of '{input.Name}' can be written: {holds}, in steps of its gain.", Remedy);
+        }
+
+        if (point.Invalid?.Any(code => point.IsInside(code, limits)) == true)
+        {
+            throw setting[InvalidKey]!.Error(
+                $"The loop may itself write one of these values to '{input.Name}', and would then read it back as an error.",
+                $"List only values outside the limits {limits}.");
         }
 
         if (input.Safe is { } safe && point.Fit(safe, limits).Clamped)

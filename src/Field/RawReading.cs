@@ -19,7 +19,16 @@ internal readonly record struct RawReading(
 
     public static RawReading Missing(FieldPoint point, string why) => Missing($"{point.Name} ({point.Location}): {why}");
 
-    public static RawReading Of(FieldPoint point, double raw, TimeSpan age) => double.IsFinite(point.Scale(raw))
-        ? new(raw, Quality.Good, age)
-        : new(raw, Quality.NotFinite, age, $"{point.Name} ({point.Location}) is not a finite number.");
+    public static RawReading Of(FieldPoint point, double raw, TimeSpan age)
+    {
+        if (point.Invalid?.Contains(raw) == true)
+        {
+            var problem = FormattableString.Invariant($"{point.Name} ({point.Location}) gives the error code {raw:G10}.");
+            return new(raw, Quality.Missing, age, problem);
+        }
+
+        return double.IsFinite(point.Scale(raw))
+            ? new(raw, Quality.Good, age)
+            : new(raw, Quality.NotFinite, age, $"{point.Name} ({point.Location}) is not a finite number.");
+    }
 }

@@ -26,6 +26,9 @@ public abstract class RigDefinition
     /// <summary>What the user should know before running.</summary>
     public virtual IReadOnlyList<string> Warnings => [];
 
+    /// <summary>For each output and then each disturbance, the smallest step that its point can show, where known.</summary>
+    internal virtual IReadOnlyList<double?> Resolutions => [];
+
     /// <summary>
     /// Whether <see cref="RigReading.Inputs"/> carries this input's present value. If so, the loop writes nothing until
     /// it has read that value, and starts from it. If not, the loop starts from the operating point.

@@ -104,7 +104,7 @@ internal static class LoopReader
         design = design with { Schedule = ScheduleReader.Read(schedule, design, warnings) };
         loop.RefuseUnknownKeys();
         designed?.TryAdd(recipe, design);
-        return design;
+        return design.WithRigResolutions();
     }
 
     /// <summary>Takes the process of a loop whose design keys read the same, and so have been checked.</summary>

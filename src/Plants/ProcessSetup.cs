@@ -57,10 +57,10 @@ public sealed class ProcessSetup
     public IReadOnlyList<Signal> Inputs { get; }
 
     /// <summary>The outputs, with this loop's limits.</summary>
-    public IReadOnlyList<Signal> Outputs { get; }
+    public IReadOnlyList<Signal> Outputs { get; private set; }
 
     /// <summary>The disturbances, with whether this loop measures them.</summary>
-    public IReadOnlyList<Signal> Disturbances { get; }
+    public IReadOnlyList<Signal> Disturbances { get; private set; }
 
     /// <summary>The named states, with this loop's ranges.</summary>
     public IReadOnlyList<Signal> States { get; }
@@ -76,4 +76,16 @@ public sealed class ProcessSetup
 
     /// <summary>Every signal once, as this loop has it.</summary>
     internal IReadOnlyList<Signal> Signals => [.. Outputs.Concat(Inputs).Concat(Disturbances).Concat(States).DistinctBy(signal => signal.Name)];
+
+    /// <summary>The same process, with these resolutions for the outputs and then the disturbances that state none.</summary>
+    internal ProcessSetup WithResolutions(IReadOnlyList<double?> resolutions)
+    {
+        Signal Resolved(Signal signal, int sensor) =>
+            signal with { Resolution = signal.Resolution ?? resolutions.ElementAtOrDefault(sensor) };
+
+        var copy = (ProcessSetup)MemberwiseClone();
+        copy.Outputs = [.. Outputs.Select(Resolved)];
+        copy.Disturbances = [.. Disturbances.Select((signal, i) => Resolved(signal, Outputs.Count + i))];
+        return copy;
+    }
 }

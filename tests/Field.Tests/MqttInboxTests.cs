@@ -35,6 +35,16 @@ public class MqttInboxTests
     }
 
     [Fact]
+    public void An_error_code_is_no_reading()
+    {
+        var inbox = Inbox(new MqttPoint("t") { Invalid = [-127, 85] });
+
+        Assert.Equal(Quality.Missing, Send(inbox, "-127.00").Quality);
+        Assert.Contains("error code 85", Send(inbox, "85").Problem, StringComparison.Ordinal);
+        Assert.Equal(Quality.Good, Send(inbox, "85.06").Quality);
+    }
+
+    [Fact]
     public void A_slow_sensor_is_good_until_max_age()
     {
         var inbox = Inbox(new MqttPoint("t"));

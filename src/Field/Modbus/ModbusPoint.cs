@@ -53,6 +53,8 @@ internal sealed record ModbusPoint(ModbusTable Table, int Address, RegisterForma
 
     public override Interval RawRange => Format.Range;
 
+    public override double? Resolution => IsFloat || Table.IsBits ? null : Math.Abs(Gain);
+
     private bool IsFloat => Format == RegisterFormat.Float32;
 
     public bool Overlaps(ModbusPoint other) => Table == other.Table && Address < other.End && other.Address < End;
@@ -80,7 +82,7 @@ internal sealed record ModbusPoint(ModbusTable Table, int Address, RegisterForma
         }
     }
 
-    protected override double Nearest(double raw) => IsFloat ? (float)raw : Math.Round(raw, MidpointRounding.AwayFromZero);
+    public override double Nearest(double raw) => IsFloat ? (float)raw : Math.Round(raw, MidpointRounding.AwayFromZero);
 
     protected override double Neighbour(double raw, bool up) =>
         IsFloat ? (up ? MathF.BitIncrement((float)raw) : MathF.BitDecrement((float)raw)) : raw + (up ? 1 : -1);

@@ -11,8 +11,9 @@ namespace ControlMesh.History.Format;
 /// <param name="Rungs">The ladder.</param>
 /// <param name="Relaxable">The outputs, if any has soft limits, and else none.</param>
 /// <param name="ReadsInputs">For a real rig, which inputs it reads back. Empty for a simulated plant.</param>
+/// <param name="Resolutions">For a real rig, the steps that its sensors' points imply. Version 0.1 stored none.</param>
 internal sealed record LoopLayout(
-    TimeSpan Period, string[] Columns, string[] Rungs, string[] Relaxable, bool[] ReadsInputs)
+    TimeSpan Period, string[] Columns, string[] Rungs, string[] Relaxable, bool[] ReadsInputs, double?[]? Resolutions = null)
 {
     /// <summary>
     /// Rungs are numbered from 0, and the other control sources from here, in the order of <see cref="OtherSources"/>.
@@ -31,7 +32,8 @@ internal sealed record LoopLayout(
             [.. Column.Of(design, observeOnly).Select(column => column.Name)],
             [.. design.Rungs.Select(rung => rung.Name)],
             outputs.Any(output => output.Limits is not null) ? [.. outputs.Select(output => output.Name)] : [],
-            design.Rig is { } rig ? [.. inputs.Select((_, i) => rig.ReadsInput(i))] : []);
+            design.Rig is { } rig ? [.. inputs.Select((_, i) => rig.ReadsInput(i))] : [],
+            design.Rig?.Resolutions.ToArray());
     }
 
     public static byte SourceNamed(string controlSource, LoopDesign design) =>

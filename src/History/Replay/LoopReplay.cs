@@ -28,7 +28,9 @@ internal sealed class LoopReplay : ILoopHost
     {
         _recorded = recorded;
         IsEdited = edited is not null;
-        Design = edited is null ? recorded : edited with { Rig = recorded.Rig, Simulated = recorded.Simulated };
+        Design = edited is null
+            ? recorded
+            : (edited with { Rig = recorded.Rig, Simulated = recorded.Simulated }).WithRigResolutions();
         _core = new LoopCore(Design, IsEdited ? Fitted(start) : start, this);
         _frame = new SampleFrame(Design);
         _rungs = [.. Design.Rungs.Select(rung => new RungReplay(rung, isAsRecorded: recorded.HasUnchanged(rung, Design)))];

@@ -158,9 +158,9 @@ internal sealed class Replayer(HistoryReader history)
         try
         {
             var text = source.SourceOf(incarnation);
-            var options = Options with { StandInRig = _ => new RecordedRig(incarnation.Layout.ReadsInputs) };
-            var design = new Lazy<LoopDesign>(() => LoopReader.FromSource(text, options));
-            var recorded = _designs.GetOrAdd(incarnation.Design, design).Value;
+            var rig = new RecordedRig(incarnation.Layout.ReadsInputs, incarnation.Layout.Resolutions);
+            var options = Options with { StandInRig = _ => rig };
+            var recorded = _designs.GetOrAdd(incarnation.Design, _ => new Lazy<LoopDesign>(() => LoopReader.FromSource(text, options))).Value;
             return edited is null || edited.SamplesAlike(recorded)
                 ? (recorded, edited, null)
                 : (null, null, "The edited loop has another period or other signals than were recorded.");

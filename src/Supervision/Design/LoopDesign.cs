@@ -53,6 +53,14 @@ internal sealed record LoopDesign
 
     public TimeSpan TimeOf(long sample) => TimeSpan.FromTicks(sample * Period.Ticks);
 
+    /// <summary>
+    /// This design, with the resolutions that its rig's points imply. Only the guards use them. The controllers do not,
+    /// since a compute node designs them without the plant block.
+    /// </summary>
+    public LoopDesign WithRigResolutions() => Rig?.Resolutions is { } steps && steps.Any(step => step is not null)
+        ? this with { Process = Process.WithResolutions(steps) }
+        : this;
+
     /// <summary>This design, with its own model in place of a real rig.</summary>
     public LoopDesign WithSimulatedPlant() => Rig is null ? this : this with { Rig = null, Simulated = SimulatedPlant.Read(null, Process) };
 

@@ -46,7 +46,7 @@ loops:
       address: 127.0.0.1:5020
       write-function: 16
       points:
-        y: {input-register: 0, format: float32}
+        y: {input-register: 0, format: float32, invalid: [-9999]}
         u: {holding-register: 0, format: float32, read-back: {input-register: 2, format: float32}}
       permit: {coil: 0}
     controllers: [{type: pid}]

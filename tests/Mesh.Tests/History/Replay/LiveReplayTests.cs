@@ -85,6 +85,8 @@ public sealed class LiveReplayTests : IDisposable
         Assert.Equal(observeOnly, _records.All(record => record.Outcome is null));
         Assert.Contains(_records, record => record.Actuation.Decision.Inputs is not null);
         Assert.Contains(_records, record => record.Raw?.Permit == false);
+        Assert.Equal(0.25, _records[0].Loop.Design.Process.Outputs[0].Resolution);
+        Assert.NotEqual(-1, File.ReadAllBytes(_folder.PathOf("history.db")).AsSpan().IndexOf("\"resolutions\":[0.25]"u8));
         Assert.Equal(-1, File.ReadAllBytes(_folder.PathOf("history.db")).AsSpan().IndexOf("secret-host"u8));
         await AssertReplaysAsync();
     }
@@ -112,6 +114,8 @@ public sealed class LiveReplayTests : IDisposable
         private double _input = 40;
 
         public override string Description => "a moody rig";
+
+        internal override IReadOnlyList<double?> Resolutions => [0.25];
 
         public override bool ReadsInput(int input) => true;
 
