@@ -8,6 +8,8 @@ namespace ControlMesh.MeshFile;
 /// <summary>Reads a loop's schedule: set points, disturbances, and what an operator might do.</summary>
 internal static class ScheduleReader
 {
+    private const string Recover = "recover";
+
     public static readonly KeyBlock Keys = new();
     private static readonly Key AtKey = Keys.Required("at", "From the start of the run.", Shape.Duration);
     private static readonly Key SetKey = Keys.Add("set", "Set points and disturbances.", Shape.ByName(Shape.Number()));
@@ -17,7 +19,16 @@ internal static class ScheduleReader
 
     private static readonly PerSignalKey InputsKey = Keys.PerSignal("inputs", "Inputs, in manual.");
     private static readonly Key PinKey = Keys.Add("pin", "A rung's name, or none.", Shape.Text);
-    private static readonly Key ResetTripKey = Keys.Add("reset-trip", "Resets a simulated plant's trip.", Shape.Flag);
+
+    private static readonly Key InputModesKey = Keys.Add(
+        "manual",
+        "Takes single inputs to manual, at a value or where they are, or gives them back.",
+        Shape.ByName(Shape.Either(Shape.Number(), Shape.Words(ChangeInputModes.Hold, ChangeInputModes.Auto))));
+
+    private static readonly Key ResetTripKey = Keys.Add(
+        "reset-trip",
+        "Resets a simulated plant's trip. With recover, it does so even while a reading is outside.",
+        Shape.Either(Shape.Flag, Shape.Words(Recover)));
 
     public static IReadOnlyList<ScheduleEntry> Read(Setting? schedule, LoopDesign loop, List<string> warnings) =>
         [.. (schedule?.Items ?? []).Select(entry => ReadEntry(entry, loop, warnings)).ToList().OrderBy(entry => entry.At)];
@@ -87,20 +98,48 @@ internal static class ScheduleReader
 
         Add(ResetTripKey, reset => ReadReset(reset, loop));
         Add(ManualKey, mode => new ChangeMode(ManualKey.Read(mode)));
+        Add(InputModesKey, modes => ReadInputModes(modes, loop.Process.Inputs));
         Add(InputsKey, inputs => new ChangeInputs(InputsKey.Read(inputs, loop.Process.Inputs)));
         Add(PinKey, pin => new PinRung(pin.Text() == "none" && loop.RungNamed("none") < 0 ? null : pin.Text()));
         return commands;
     }
 
+    private static ChangeInputModes ReadInputModes(Setting modes, IReadOnlyList<Signal> inputs)
+    {
+        var toManual = new Dictionary<string, double>();
+        var toAuto = new List<string>();
+        foreach (var entry in modes.Entries)
+        {
+            var name = inputs[entry.KeyIn(inputs)].Name;
+            switch (entry.Text())
+            {
+                case ChangeInputModes.Auto:
+                    toAuto.Add(name);
+                    break;
+                case ChangeInputModes.Hold:
+                    toManual[name] = double.NaN;
+                    break;
+                case [var first, ..] word when char.IsLetter(first):
+                    throw entry.Error($"{Suggestion.Quote(word)} is not a value.", ChangeInputModes.Remedy);
+                default:
+                    toManual[name] = entry.Number();
+                    break;
+            }
+        }
+
+        return new ChangeInputModes(toManual, toAuto);
+    }
+
     private static ResetTrip? ReadReset(Setting reset, LoopDesign loop)
     {
-        if (!reset.Flag())
+        var recover = reset.Text() == Recover;
+        if (!recover && !reset.Flag())
         {
             return null;
         }
 
         return loop.Rig is null
-            ? new ResetTrip()
+            ? new ResetTrip(recover)
             : throw reset.Error(
                 "A real rig's trip waits for a person, and cannot be reset by a schedule.", "Remove this key.");
     }

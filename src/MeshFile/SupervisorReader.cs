@@ -28,6 +28,9 @@ internal static class SupervisorReader
     private static readonly Key<int> MaxBlindKey =
         Keys.Count("max-blind", "Samples with a bad reading or no answer before safe mode.", 1, MaxSamples);
 
+    private static readonly Key<TimeSpan> RecoverWithinKey =
+        Keys.PositiveDuration("recover-within", "How long a recovery may bypass a trip.");
+
     public static SupervisorSettings Read(Setting? supervisor, TimeSpan period)
     {
         var defaults = new SupervisorSettings(period * DefaultDeadline);
@@ -44,6 +47,9 @@ internal static class SupervisorReader
             deadline?.Duration() ?? defaults.Deadline,
             supervisor.Get(DemoteAfterKey) ?? defaults.DemoteAfter,
             supervisor.Get(PromoteAfterKey) ?? defaults.PromoteAfter,
-            supervisor.Get(MaxBlindKey) ?? defaults.MaxBlind);
+            supervisor.Get(MaxBlindKey) ?? defaults.MaxBlind)
+        {
+            RecoverWithin = supervisor.Get(RecoverWithinKey),
+        };
     }
 }

@@ -1,3 +1,5 @@
+using ControlMesh.Supervision.Modes;
+
 namespace ControlMesh.Supervision;
 
 /// <summary>The supervisor's verdict on one sample.</summary>
@@ -7,6 +9,9 @@ namespace ControlMesh.Supervision;
 /// <param name="Reason">Why the source is not the last sample's, or is no rung. Null while a rung simply goes on.</param>
 internal sealed record Decision(Mode Mode, string ControlSource, double[]? Inputs, Reason? Reason)
 {
+    /// <summary>During a recovery, the side of each output's and then each disturbance's trip that is bypassed.</summary>
+    public TripSide[]? Bypass { get; init; }
+
     public static Decision Hold(Reason reason) => new(Mode.Auto, ControlSources.Hold, null, reason);
 
     public static Decision GoSafe(Reason reason) => new(Mode.Safe, ControlSources.Safe, null, reason);

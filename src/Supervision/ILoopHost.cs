@@ -15,9 +15,6 @@ internal interface ILoopHost
     /// <summary>Leads to <see cref="LoopCore.Sense"/>.</summary>
     void ReadRig(SampleFrame frame);
 
-    /// <summary>Leads to <see cref="LoopCore.Observe"/>.</summary>
-    void ShowActuator(SampleFrame frame);
-
     /// <summary>Leads to <see cref="LoopCore.Estimate"/>.</summary>
     void SendToEstimator(SampleFrame frame);
 

@@ -17,6 +17,9 @@ namespace ControlMesh.Supervision;
 /// <remarks>One thread at a time may call it.</remarks>
 internal sealed class LoopCore(LoopDesign design, LoopStart start, ILoopHost host)
 {
+    private const string SupervisorIsSilent =
+        "The supervisor has not answered since the trip, so the loop could not resume. Try again when it does.";
+
     private static readonly WriteOutcome NotConfirmed =
         new(Succeeded: false, "The write was not confirmed before the next sample.");
 
@@ -30,8 +33,8 @@ internal sealed class LoopCore(LoopDesign design, LoopStart start, ILoopHost hos
     private Supervisor _supervisor = new(design, start.State.Supervisor);
     private SampleFrame? _supervised;
 
-    /// <summary>What the operator and the schedule have asked for so far.</summary>
-    public OperatorState OperatorState => _supervisor.OperatorState;
+    /// <summary>What the operator and the schedule have asked for so far, with any trip that either stage has latched.</summary>
+    public OperatorState OperatorState => _supervisor.OperatorState.WithTrip(_guard.Trip);
 
     /// <summary>The frame that the actuator has opened and not yet closed, if any.</summary>
     public SampleFrame? OpenFrame { get; private set; }
@@ -46,7 +49,7 @@ internal sealed class LoopCore(LoopDesign design, LoopStart start, ILoopHost hos
     {
         OpenFrame = frame;
         _guard.Begin(frame.Sample);
-        frame.Actuator.Open(_guard.Applied, _supervisor.Orders, host.Now);
+        frame.Actuator.Open(_guard.Applied, _guard.Trip, _supervisor.Orders, host.Now);
         host.ReadRig(frame);
     }
 
@@ -59,25 +62,10 @@ internal sealed class LoopCore(LoopDesign design, LoopStart start, ILoopHost hos
         }
 
         frame.Sensor.Set(reading, frame.Actuator.AtOpening.CheckedAgainst(reading, design), host.Now);
-        if (design.Rig is not null)
-        {
-            host.ShowActuator(frame);
-        }
-
         host.SendToEstimator(frame);
     }
 
-    /// <summary>3. The actuator sees the reading too: it must respect the permit even if the supervisor is silent.</summary>
-    public void Observe(SampleFrame frame)
-    {
-        if (!frame.Actuator.HasActed)
-        {
-            _guard.Observe(frame.Sensor.Reading!);
-            frame.Actuator.NoteObserved();
-        }
-    }
-
-    /// <summary>4. The estimator screens the readings, and estimates the state from the good ones.</summary>
+    /// <summary>3. The estimator screens the readings, and estimates the state from the good ones.</summary>
     public void Estimate(SampleFrame frame)
     {
         // A reading that comes twice, or after its sample was written, describes a state that the plant has left.
@@ -91,7 +79,7 @@ internal sealed class LoopCore(LoopDesign design, LoopStart start, ILoopHost hos
         host.SendToSupervisor(frame);
     }
 
-    /// <summary>5. The supervisor settles the mode, and asks every rung for a move.</summary>
+    /// <summary>4. The supervisor settles the mode, and asks every rung for a move.</summary>
     public void Supervise(SampleFrame frame)
     {
         if (frame.Actuator.HasActed || frame.Sample <= _supervisor.Sample)
@@ -100,7 +88,7 @@ internal sealed class LoopCore(LoopDesign design, LoopStart start, ILoopHost hos
         }
 
         EndSupervision();
-        _supervisor.Begin(frame.Situation);
+        _supervisor.Begin(frame.Situation, frame.Actuator.TripAtOpening);
         _supervised = frame;
         frame.Supervisor.Begin(_supervisor.Orders, _supervisor.TakeObeyedCommands(), host.Now);
         for (var rung = 0; rung < design.Rungs.Count; rung++)
@@ -114,7 +102,7 @@ internal sealed class LoopCore(LoopDesign design, LoopStart start, ILoopHost hos
         DecideIfPossible();
     }
 
-    /// <summary>6. The supervisor takes each answer, and decides as soon as no later answer could change that.</summary>
+    /// <summary>5. The supervisor takes each answer, and decides as soon as no later answer could change that.</summary>
     public void Accept(long sample, int rung, RungAnswer answer)
     {
         if (_supervised is { } frame && frame.Sample == sample && _supervisor.Accept(rung, answer))
@@ -124,7 +112,7 @@ internal sealed class LoopCore(LoopDesign design, LoopStart start, ILoopHost hos
         }
     }
 
-    /// <summary>7. After the last answer, or at the deadline, the supervisor demotes and promotes. Who is silent is late.</summary>
+    /// <summary>6. After the last answer, or at the deadline, the supervisor demotes and promotes. Who is silent is late.</summary>
     public void EndSupervision()
     {
         if (_supervised is not { } frame)
@@ -139,7 +127,7 @@ internal sealed class LoopCore(LoopDesign design, LoopStart start, ILoopHost hos
         PublishIfComplete(frame);
     }
 
-    /// <summary>8. The actuator limits the decision and makes one attempt to write. Without a decision, it holds.</summary>
+    /// <summary>7. The actuator limits the decision and makes one attempt to write. Without a decision, it holds.</summary>
     public void Actuate(SampleFrame frame, Decision? decision)
     {
         if (frame.Actuator.HasActed)
@@ -147,13 +135,14 @@ internal sealed class LoopCore(LoopDesign design, LoopStart start, ILoopHost hos
             return;
         }
 
-        var before = _guard.Applied;
-        var actuation = _guard.Plan(decision, frame.Window.IsShutdown);
-        frame.Actuator.Act(before, actuation, decisionArrived: decision is not null, host.Now);
+        // The actuator looks at the reading itself, so the permit and the trips hold whoever else is silent.
+        var reading = frame.Sensor.Reading;
+        var actuation = _guard.Plan(decision, reading, frame.Window.IsShutdown);
+        frame.Actuator.Act(_guard.Applied, actuation, decisionArrived: decision is not null, host.Now);
         host.WriteRig(frame, actuation.Write);
     }
 
-    /// <summary>9. The actuator closes the sample with what was sent to the rig and how that ended, if anything was.</summary>
+    /// <summary>8. The actuator closes the sample with what was sent to the rig and how that ended, if anything was.</summary>
     public void Close(SampleFrame frame, double[]? sent, WriteOutcome? outcome)
     {
         if (frame.Actuator.IsClosed)
@@ -163,7 +152,7 @@ internal sealed class LoopCore(LoopDesign design, LoopStart start, ILoopHost hos
 
         OpenFrame = null;
         _guard.End(frame.Actuator.Actuation!.Decision.ControlSource, sent, outcome);
-        frame.Actuator.Close(outcome, _guard.Applied);
+        frame.Actuator.Close(outcome, _guard.Applied, _guard.Trip);
         PublishIfComplete(frame);
     }
 
@@ -179,7 +168,14 @@ internal sealed class LoopCore(LoopDesign design, LoopStart start, ILoopHost hos
     }
 
     /// <summary>The supervisor obeys or refuses a command at any time. It is in force from the next sample.</summary>
-    public CommandResult Obey(LoopCommand command) => _supervisor.Obey(command);
+    public CommandResult Obey(LoopCommand command)
+    {
+        var refusal = command is ResetTrip && _guard.Trip is not null ? SupervisorIsSilent : _supervisor.Obey(command);
+        return new CommandResult(refusal, OperatorState);
+    }
+
+    /// <summary>The supervisor takes a command that is known to have been obeyed, as a replay gives it.</summary>
+    public void Repeat(LoopCommand command) => _supervisor.Obey(command);
 
     /// <summary>Everything that the loop has learnt or been told. A loop that starts from it goes on with the same bits.</summary>
     /// <exception cref="InvalidOperationException">A sample is under way.</exception>

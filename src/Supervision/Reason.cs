@@ -33,6 +33,7 @@ internal enum ReasonCode
     ModelMismatch,
     Retuned,
     Pinned,
+    Restricted,
 
     // The actuator had no move to write.
     Silent,

@@ -23,6 +23,7 @@ internal sealed class Supervisor
     private readonly Rung[] _rungs;
     private readonly Ladder _ladder;
     private List<LoopCommand>? _obeyed;
+    private WithheldSignals _withheld;
     private string _lastSource = "";
 
     public Supervisor(LoopDesign design, SupervisorState state)
@@ -47,15 +48,16 @@ internal sealed class Supervisor
 
     public OperatorState OperatorState => _modes.Orders.State;
 
-    public CommandResult Obey(LoopCommand command)
+    /// <summary>Obeys a command, or returns why it is refused.</summary>
+    public string? Obey(LoopCommand command)
     {
-        var result = _modes.Obey(command);
-        if (result.Refusal is null)
+        var refusal = _modes.Obey(command);
+        if (refusal is null)
         {
             (_obeyed ??= []).Add(command);
         }
 
-        return result;
+        return refusal;
     }
 
     /// <summary>The commands that were obeyed since the last call.</summary>
@@ -72,11 +74,14 @@ internal sealed class Supervisor
     /// <summary>Whether a rung's last answer was not valid and in time, so that it must forget its warm start.</summary>
     public bool MustStartCold(int rung) => _rungs[rung].FailedLast;
 
-    public void Begin(Situation situation)
+    /// <summary>Starts a sample, with any trip that the actuator latched while the supervisor was silent.</summary>
+    public void Begin(Situation situation, string? actuatorTrip)
     {
+        var elapsed = situation.Sample - Sample;
         Sample = situation.Sample;
         _lastSource = situation.Applied.ControlSource;
-        Decision = _modes.Select(situation);
+        Decision = WithBypass(_modes.Select(situation, actuatorTrip, elapsed));
+        _withheld = WithheldSignals.Of(_design.Process, situation, OperatorState);
         PrepareRungs(situation);
         _ladder.Begin(pinned: _design.RungNamed(OperatorState.Pinned));
         for (var rung = 0; rung < _rungs.Length; rung++)
@@ -97,7 +102,11 @@ internal sealed class Supervisor
         }
 
         _rungs[rung].Accept(answer);
-        Decision ??= _ladder.Decide(_lastSource);
+        if (Decision is null && _ladder.Decide(_lastSource) is { } decision)
+        {
+            Decision = WithBypass(_withheld.Apply(decision));
+        }
+
         return true;
     }
 
@@ -126,9 +135,32 @@ internal sealed class Supervisor
     private SupervisorState CaptureWith(Func<Rung, RungMemory> capture) =>
         _modes.Capture() with { Sample = Sample, Rungs = _rungs.ToDictionary(rung => rung.Name, capture) };
 
+    /// <summary>The actuator tests the trips too, and must know what a recovery bypasses.</summary>
+    private Decision? WithBypass(Decision? decision) =>
+        decision is not null && _modes.Bypass is { } bypass ? decision with { Bypass = bypass } : decision;
+
+    /// <summary>An output that has no set point yet, for want of a reading, is asked to stay at its estimate.</summary>
+    private Series KnownSetpoints(Situation situation)
+    {
+        var setpoints = Orders.Setpoints;
+        if (setpoints.Values.AreFinite() || !situation.HasStarted)
+        {
+            return setpoints;
+        }
+
+        var known = setpoints.Values.ToArray();
+        var estimated = situation.Beliefs[0]?.Estimate.Outputs ?? _design.Process.Point.Outputs.AsMemory();
+        for (var i = 0; i < known.Length; i++)
+        {
+            known[i] = double.IsFinite(known[i]) ? known[i] : estimated.Span[i];
+        }
+
+        return new Series(known, known.Length);
+    }
+
     private void PrepareRungs(Situation situation)
     {
-        var setpoints = _preview.Setpoints(Sample, Orders.Setpoints, _modes.NextEntry);
+        var setpoints = _preview.Setpoints(Sample, KnownSetpoints(situation), _modes.NextEntry);
 
         // Rungs that follow one another mostly share an estimator, and then share its forecast too.
         var forecastFor = -1;
@@ -149,7 +181,7 @@ internal sealed class Supervisor
                 forecastFor = estimator;
             }
 
-            rung.Begin(situation, belief, setpoints, forecast);
+            rung.Begin(situation, belief, setpoints, forecast, _withheld);
         }
     }
 }

@@ -18,9 +18,6 @@ internal sealed class ActuatorActor(LoopContext loop) : UntypedActor
                 Open(due.Window);
                 _watchdog = due.Watchdog;
                 break;
-            case RigRead { IsCurrent: true } read:
-                loop.Core.Observe(read.Frame);
-                break;
             case MoveDecided { IsCurrent: true, Frame.Actuator.HasActed: false } decided:
                 loop.Faults.ThrowIfCrashing(ActorRole.Actuator);
                 loop.Core.Actuate(decided.Frame, IsStale(decided.Frame.Window) ? null : decided.Decision);

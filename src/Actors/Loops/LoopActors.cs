@@ -44,8 +44,6 @@ internal sealed class LoopActors(LoopContext loop) : ILoopHost
 
     public void ReadRig(SampleFrame frame) => _toSensor.Tell(new ReadRig(frame), ActorRefs.NoSender);
 
-    public void ShowActuator(SampleFrame frame) => Actuator.Tell(new RigRead(frame), ActorRefs.NoSender);
-
     public void SendToEstimator(SampleFrame frame) => _toEstimator.Tell(new RigRead(frame), ActorRefs.NoSender);
 
     public void SendToSupervisor(SampleFrame frame) =>

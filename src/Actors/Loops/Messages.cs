@@ -35,7 +35,7 @@ internal abstract record FrameMessage(SampleFrame Frame)
 /// <summary>Actuator to sensor.</summary>
 internal sealed record ReadRig(SampleFrame Frame) : FrameMessage(Frame);
 
-/// <summary>Sensor to estimator, and for a real rig to the actuator too.</summary>
+/// <summary>Sensor to estimator.</summary>
 internal sealed record RigRead(SampleFrame Frame) : FrameMessage(Frame);
 
 /// <summary>Estimator to supervisor.</summary>

@@ -70,7 +70,8 @@ internal sealed class SampleRecord(LoopDefinition loop, long incarnation) : Samp
     /// <summary>What the operator and the schedule asked for on this sample.</summary>
     public Orders Orders => Supervisor.Orders ?? Actuator.StandingOrders!;
 
-    public OperatorState State => Orders.State;
+    /// <summary>The part of those that is stored, with any trip that the actuator has latched by itself.</summary>
+    public OperatorState State => Orders.State.WithTrip(Actuator.Trip);
 
     /// <summary>The set points, as one row; NaN until they are known.</summary>
     public Series Setpoints => Orders.Setpoints;

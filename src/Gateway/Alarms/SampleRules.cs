@@ -28,11 +28,11 @@ internal static class SampleRules
     [
         new(AlarmKind.Trip, default, record => record.State.Trip is not null, record => $"Tripped. {record.State.Trip}"),
         new(AlarmKind.Link, Brief, record => record.Raw?.Problem is not null, record => record.Raw!.Problem!),
-        new(
-            AlarmKind.Write,
-            Brief,
-            record => record.Outcome is { Succeeded: false },
-            record => $"Writes fail. {record.Outcome?.Problem}"),
+        new(AlarmKind.Write, Brief, record => record.Outcome is { Succeeded: false }, record => $"Writes fail. {record.Outcome?.Problem}"),
+        new(AlarmKind.Permit, Brief, record => record.Raw is { Permit: null },
+            _ => "The rig's permit cannot be read, so nothing is written."),
+        new(AlarmKind.Recovery, default, record => record.Supervisor.Decision?.Bypass is not null,
+            _ => "One side of a trip is bypassed until its reading is back inside. Watch the process."),
         new(AlarmKind.Safe, default, record => record.Mode == Mode.Safe,
             record => $"In safe mode. {record.Actuation.Decision.Reason?.Detail}"),
         new(AlarmKind.Hold, Brief, record => record.ControlSource == ControlSources.Hold,

@@ -60,7 +60,7 @@ internal sealed class SampleEncoder(bool observeOnly)
         (Incident.IsMissed(record) ? SampleMarks.Miss : 0)
         | (record.Before.ControlSource != record.ControlSource ? SampleMarks.Switch : 0)
         | (record.Window.IsShutdown ? SampleMarks.Shutdown : 0)
-        | (record.Actuator.HasObserved ? SampleMarks.RigObserved : 0)
+        | (record.Raw is not null && record.Loop.Design.Rig is not null ? SampleMarks.RigObserved : 0)
         | (record.Actuator.DecisionArrived ? SampleMarks.DecisionArrived : 0)
         | (record.Outcome is { Succeeded: true } ? SampleMarks.WriteSucceeded : 0);
 

@@ -14,6 +14,8 @@ internal static class StoredCommands
         Manual = 3,
         Pin = 4,
         ResetTrip = 5,
+        Recover = 6,
+        InputModes = 7,
     }
 
     public static void Write(ByteWriter writer, IReadOnlyList<LoopCommand> commands)
@@ -33,6 +35,8 @@ internal static class StoredCommands
         Verb.Manual => new ChangeMode(Manual: true),
         Verb.Pin => new PinRung(reader.Text()),
         Verb.ResetTrip => new ResetTrip(),
+        Verb.Recover => new ResetTrip(Recover: true),
+        Verb.InputModes => new ChangeInputModes(ReadValues(reader), reader.List(static from => from.Text() ?? "") ?? []),
         _ => throw ByteReader.Damaged(),
     };
 
@@ -53,8 +57,17 @@ internal static class StoredCommands
                 writer.Byte((byte)Verb.Pin);
                 writer.Text(rung);
                 break;
-            case ResetTrip:
-                writer.Byte((byte)Verb.ResetTrip);
+            case ChangeInputModes(var toManual, var toAuto):
+                WriteValues(writer, Verb.InputModes, toManual);
+                writer.Integer(toAuto.Count);
+                foreach (var name in toAuto)
+                {
+                    writer.Text(name);
+                }
+
+                break;
+            case ResetTrip(var recover):
+                writer.Byte((byte)(recover ? Verb.Recover : Verb.ResetTrip));
                 break;
             default:
                 throw new ArgumentException($"{command.GetType().Name} has no stored form.", nameof(command));

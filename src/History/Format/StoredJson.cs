@@ -85,21 +85,22 @@ internal static class StoredJson
         bool Manual,
         string? Pinned,
         string? Trip,
-        TimeSpan? FiredThrough)
+        TimeSpan? FiredThrough,
+        Dictionary<string, double>? InputsInManual = null)
     {
-        public static State Of(OperatorState state) =>
-            new(state.Revision, new(state.Setpoints), state.Manual, state.Pinned, state.Trip, state.FiredThrough);
+        public static State Of(OperatorState state) => new(
+            state.Revision, new(state.Setpoints), state.Manual, state.Pinned, state.Trip, state.FiredThrough, new(state.InputsInManual));
 
-        public OperatorState Restore() =>
-            new()
-            {
-                Revision = Revision,
-                Setpoints = Setpoints,
-                Manual = Manual,
-                Pinned = Pinned,
-                Trip = Trip,
-                FiredThrough = FiredThrough,
-            };
+        public OperatorState Restore() => new()
+        {
+            Revision = Revision,
+            Setpoints = Setpoints,
+            Manual = Manual,
+            InputsInManual = InputsInManual ?? [],
+            Pinned = Pinned,
+            Trip = Trip,
+            FiredThrough = FiredThrough,
+        };
     }
 
     private sealed record Applied(double[] History, int Width, Certainty Certainty, string Server, bool WasWritten)

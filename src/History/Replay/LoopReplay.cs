@@ -71,14 +71,6 @@ internal sealed class LoopReplay : ILoopHost
         }
     }
 
-    void ILoopHost.ShowActuator(SampleFrame frame)
-    {
-        if (Sample.Head.Has(SampleMarks.RigObserved))
-        {
-            _core.Observe(frame);
-        }
-    }
-
     void ILoopHost.SendToEstimator(SampleFrame frame)
     {
         if (Sample.Stages.Estimated is not null)
@@ -91,7 +83,7 @@ internal sealed class LoopReplay : ILoopHost
     {
         if (Sample.Stages.Asked is not null)
         {
-            Array.ForEach(Sample.Commands, command => _core.Obey(command));
+            Array.ForEach(Sample.Commands, _core.Repeat);
             _core.Supervise(frame);
         }
     }

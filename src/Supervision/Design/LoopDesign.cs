@@ -120,4 +120,8 @@ internal sealed record LoopDesign
 /// <param name="DemoteAfter">How many failures among the last ten samples cost a rung its charge.</param>
 /// <param name="PromoteAfter">How many good samples in a row win it back.</param>
 /// <param name="MaxBlind">How many samples a loop goes on with a bad reading, or with no valid answer.</param>
-internal sealed record SupervisorSettings(TimeSpan Deadline, int DemoteAfter = 3, int PromoteAfter = 20, int MaxBlind = 10);
+internal sealed record SupervisorSettings(TimeSpan Deadline, int DemoteAfter = 3, int PromoteAfter = 20, int MaxBlind = 10)
+{
+    /// <summary>How long a recovery may bypass a trip, or null for a time that follows from the model.</summary>
+    public TimeSpan? RecoverWithin { get; init; }
+}

@@ -30,8 +30,8 @@ internal sealed class Estimation(LoopDesign design, EstimationState? saved)
         Sample = sample;
 
         var readings = situation.Readings;
-        _screen.Screen(design.TimeOf(sample), raw, applied, missed, readings);
-        _hasStarted = _hasStarted || (readings.AreAllGood && applied.Certainty != Certainty.Unknown);
+        applied = _screen.Screen(design.TimeOf(sample), raw, applied, missed, readings);
+        _hasStarted = _hasStarted || (readings.AreCriticalGood && applied.Certainty != Certainty.Unknown);
 
         var outputs = UsableValues(readings.Outputs);
         situation.Set(sample, outputs, raw.Permit, applied, _hasStarted);

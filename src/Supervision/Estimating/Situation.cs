@@ -26,7 +26,7 @@ internal sealed class Situation(LoopDesign design)
     /// <summary>Whether the rig allows writes, or null when that could not be read.</summary>
     public bool? Permit { get; private set; }
 
-    /// <summary>The inputs applied before this sample.</summary>
+    /// <summary>The inputs that the process got before this sample. A stuck one is at its position, whatever was written.</summary>
     public AppliedInputs Applied => _applied ?? throw new InvalidOperationException("The sample has not been estimated.");
 
     /// <summary>Whether the loop has had its first good readings.</summary>

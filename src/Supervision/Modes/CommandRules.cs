@@ -13,6 +13,7 @@ internal static class CommandRules
         ChangeSetpoints(var values) =>
             Refusal(values, [.. design.Process.Outputs.Where(output => output.Controlled)], "set point", SetpointLimits),
         ChangeInputs(var values) => Refusal(values, design.Process.Inputs, "input", input => input.HardLimits),
+        ChangeInputModes modes => Refusal(modes, design.Process.Inputs),
         PinRung({ } name) when design.RungNamed(name) < 0 => Unknown("rung", name, design.Rungs.Select(rung => rung.Name)),
         _ => null,
     };
@@ -22,6 +23,19 @@ internal static class CommandRules
     {
         Interval[] all = [output.Range, output.Limits ?? Interval.All, output.Trip ?? Interval.All];
         return new Interval(all.Max(interval => interval.Low), all.Min(interval => interval.High));
+    }
+
+    private static string? Refusal(ChangeInputModes modes, IReadOnlyList<Signal> inputs)
+    {
+        var names = inputs.Select(input => input.Name).ToList();
+        if (modes.ToManual.Keys.Concat(modes.ToAuto).FirstOrDefault(name => !names.Contains(name)) is { } unknown)
+        {
+            return Unknown("input", unknown, names);
+        }
+
+        var values = modes.ToManual.Where(entry => !double.IsNaN(entry.Value)).ToDictionary();
+        var needsNoValue = values.Count == 0 && modes.ToManual.Count + modes.ToAuto.Count > 0;
+        return needsNoValue ? null : Refusal(values, inputs, "input", input => input.HardLimits);
     }
 
     private static string? Refusal(

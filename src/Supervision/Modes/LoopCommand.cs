@@ -15,7 +15,20 @@ internal sealed record ChangeInputs(IReadOnlyDictionary<string, double> Values) 
 /// <summary>Puts a rung in charge in place of better ones. Null unpins.</summary>
 internal sealed record PinRung(string? Rung) : LoopCommand;
 
-internal sealed record ResetTrip : LoopCommand;
+/// <summary>Takes single inputs to manual while the rest stay in auto, or gives them back.</summary>
+/// <param name="ToManual">Their values, by name. NaN leaves an input where it is.</param>
+/// <param name="ToAuto">The names of those that are given back.</param>
+internal sealed record ChangeInputModes(IReadOnlyDictionary<string, double> ToManual, IReadOnlyList<string> ToAuto) : LoopCommand
+{
+    /// <summary>The words that a file or a request may give in place of a value.</summary>
+    public const string Hold = "hold", Auto = "auto";
+
+    public const string Remedy = $"Give a number, '{Hold}' to leave the input where it is, or '{Auto}' to give it back.";
+}
+
+/// <summary>Unlatches a trip.</summary>
+/// <param name="Recover">Whether to do so even while a reading is outside, and bypass that side of its trip for a time.</param>
+internal sealed record ResetTrip(bool Recover = false) : LoopCommand;
 
 /// <summary>What became of a command. A refused one changes nothing.</summary>
 /// <param name="Refusal">The cause and the remedy, or null when it was obeyed.</param>

@@ -20,6 +20,9 @@ internal sealed record OperatorState
     /// <summary>Whether the target mode is manual.</summary>
     public bool Manual { get; init; }
 
+    /// <summary>The inputs that are in manual by themselves, with their values. NaN leaves one where it is.</summary>
+    public IReadOnlyDictionary<string, double> InputsInManual { get; init; } = new Dictionary<string, double>();
+
     public string? Pinned { get; init; }
 
     /// <summary>Why a trip is latched, or null when none is.</summary>
@@ -27,4 +30,15 @@ internal sealed record OperatorState
 
     /// <summary>Schedule entries up to this time have fired, and do not fire again.</summary>
     public TimeSpan? FiredThrough { get; init; }
+
+    /// <summary>This state with a trip latched, unless it has one or none is given.</summary>
+    public OperatorState WithTrip(string? trip) => trip is null || Trip is not null ? this : this with
+    {
+        Revision = Revision + 1,
+        Trip = trip,
+        InputsInManual = LeftWhereTheyAre(),
+    };
+
+    /// <summary>Manual resumes from wherever a trip or the device left an input, not from an old wish.</summary>
+    public Dictionary<string, double> LeftWhereTheyAre() => InputsInManual.Keys.ToDictionary(name => name, _ => double.NaN);
 }

@@ -26,46 +26,36 @@ internal sealed class ReadingWatch
     /// <summary>Why the loop is blind, or null when it is not.</summary>
     public Reason? Blindness { get; private set; }
 
-    /// <summary>Whether one of this very sample's readings is outside its trip limits.</summary>
-    public bool HasJustCrossed { get; private set; }
+    /// <summary>Why one of this very sample's readings trips the loop, or null when none does.</summary>
+    public string? Crossing { get; private set; }
 
-    public void Update(ScreenedReadings readings)
+    /// <param name="readings">The sample's readings.</param>
+    /// <param name="bypass">The side of each signal's trip that a recovery bypasses, or null when there is none.</param>
+    public void Update(ScreenedReadings readings, TripSide[]? bypass)
     {
         Blindness = null;
-        HasJustCrossed = false;
+        Crossing = null;
         for (var i = 0; i < _signals.Length; i++)
         {
-            WatchTrip(_signals[i], readings[i], ref _watched[i]);
-            WatchBlindness(_signals[i], readings[i], ref _watched[i]);
+            var reading = readings[i];
+            if (TripRule.IsFresh(reading.Value, reading.Quality))
+            {
+                _watched[i].LatestValue = reading.Value;
+                Crossing ??= TripRule.Test(_signals[i], reading.Value, bypass?[i] ?? TripSide.Inside);
+            }
+
+            WatchBlindness(_signals[i], reading, ref _watched[i]);
         }
     }
+
+    /// <summary>A signal's latest fresh reading, or NaN when it has had none.</summary>
+    public double LatestValue(int signal) => _watched[signal].LatestValue ?? double.NaN;
 
     /// <summary>The first signal whose latest fresh reading is outside its trip limits, in words, or null for none.</summary>
-    public string? DescribeOutside()
-    {
-        for (var i = 0; i < _signals.Length; i++)
-        {
-            if (_signals[i].Trip is { } trip && _watched[i].LatestValue is { } value && !trip.Contains(value))
-            {
-                return FormattableString.Invariant($"{_signals[i].Name} read {value:G6}, outside its trip limits {trip}.");
-            }
-        }
-
-        return null;
-    }
+    public string? DescribeOutside() =>
+        _signals.Select((signal, i) => TripRule.Test(signal, LatestValue(i))).FirstOrDefault(outside => outside is not null);
 
     public WatchedSignal[] Capture() => [.. _watched];
-
-    private void WatchTrip(Signal signal, ScreenedReading reading, ref WatchedSignal watched)
-    {
-        // A reading that is rejected as out of range or as a spike may be the very event that the trip is there for.
-        var isFresh = reading.Quality is not (Quality.Missing or Quality.Stale) && double.IsFinite(reading.Value);
-        if (isFresh)
-        {
-            watched.LatestValue = reading.Value;
-            HasJustCrossed |= signal.Trip?.Contains(reading.Value) == false;
-        }
-    }
 
     private void WatchBlindness(Signal signal, ScreenedReading reading, ref WatchedSignal watched)
     {
@@ -84,7 +74,10 @@ internal sealed class ReadingWatch
                 ReasonCode.Blind, $"The reading of {signal.Name} has been {reading.Quality.Words()} for {_maxBlind} samples.");
         }
 
-        Blindness ??= watched.Blindness;
+        if (signal.IsCritical)
+        {
+            Blindness ??= watched.Blindness;
+        }
     }
 }
 

@@ -17,6 +17,12 @@ internal static class Applicability
     /// <param name="before">Why it stood aside on the last sample, if it did.</param>
     public static Reason? WhyAside(RungDefinition rung, ControlRequest request, Reason? before)
     {
+        if (request.IsRestricted && !rung.Design.HonoursRestrictions)
+        {
+            return before?.Code == ReasonCode.Restricted ? before : new Reason(
+                ReasonCode.Restricted, $"{rung.Name} stands aside: it cannot do without a sensor or an input.");
+        }
+
         if (OutsideWhen(rung, request, before) is { } outside)
         {
             return outside;

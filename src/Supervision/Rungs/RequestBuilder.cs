@@ -17,7 +17,8 @@ internal sealed class RequestBuilder(RungDefinition rung, ControlRequest? last)
     public ControlRequest? Last { get; private set; } = last;
 
     /// <summary>This sample's request, whose memory <see cref="Remember"/> then fills.</summary>
-    public ControlRequest Build(Situation situation, Belief belief, Series setpoints, Series disturbances)
+    public ControlRequest Build(
+        Situation situation, Belief belief, Series setpoints, Series disturbances, WithheldSignals withheld)
     {
         var applied = situation.Applied;
         _memory = NewMemory();
@@ -32,6 +33,8 @@ internal sealed class RequestBuilder(RungDefinition rung, ControlRequest? last)
             PastDisturbances = belief.PastDisturbances,
             ServedLast = applied.WasWritten && applied.ControlSource == rung.Name,
             Memory = _memory,
+            InputBounds = withheld.InputBounds,
+            IgnoredOutputs = withheld.IgnoredOutputs,
         };
     }
 

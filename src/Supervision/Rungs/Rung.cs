@@ -67,12 +67,12 @@ internal sealed class Rung
     public bool FailedLast { get; private set; }
 
     /// <summary>Starts a sample: writes the request, and judges whether the rung's model applies.</summary>
-    public void Begin(Situation situation, Belief belief, Series setpoints, Series disturbances)
+    public void Begin(Situation situation, Belief belief, Series setpoints, Series disturbances, WithheldSignals withheld)
     {
         Reset();
         try
         {
-            var request = _requests.Build(situation, belief, setpoints, disturbances);
+            var request = _requests.Build(situation, belief, setpoints, disturbances, withheld);
             Aside = _isLast ? null : Applicability.WhyAside(Definition, request, Aside);
             Request = _requests.Remember(request) ? request : null;
             JudgeModel(request);
@@ -94,11 +94,21 @@ internal sealed class Rung
         DemoteIfMismatched();
     }
 
-    public void Accept(RungAnswer answer) =>
-        Answer = answer.Outcome == Outcome.Valid && Request is { } request
-            && ProposalCheck.FlawIn(answer.Inputs, _inputs, request) is { } flaw
-            ? answer with { Outcome = Outcome.Invalid, Detail = flaw }
-            : answer;
+    public void Accept(RungAnswer answer)
+    {
+        Answer = answer;
+        if (answer.Outcome != Outcome.Valid || Request is not { } request)
+        {
+            return;
+        }
+
+        // A last rung that knows nothing of bounds serves all the same. The inputs that are not free are overwritten.
+        var asked = request.IsRestricted && !Definition.Design.HonoursRestrictions ? request with { InputBounds = default } : request;
+        if (ProposalCheck.FlawIn(answer.Inputs, _inputs, asked) is { } flaw)
+        {
+            Answer = answer with { Outcome = Outcome.Invalid, Detail = flaw };
+        }
+    }
 
     public RungMemory Capture() => CaptureStanding() with
     {

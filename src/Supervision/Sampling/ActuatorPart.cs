@@ -17,8 +17,11 @@ internal sealed class ActuatorPart
     /// <summary>The orders that stood when the sample opened. They are the sample's if the supervisor never gets it.</summary>
     public Orders? StandingOrders { get; private set; }
 
-    /// <summary>Whether it saw a real rig's reading before it acted.</summary>
-    public bool HasObserved { get; private set; }
+    /// <summary>A trip that the actuator had latched before this sample, for the supervisor to take over.</summary>
+    public string? TripAtOpening { get; private set; }
+
+    /// <summary>A trip that the actuator holds after this sample, because no decision has shown that the supervisor does.</summary>
+    public string? Trip { get; private set; }
 
     /// <summary>Whether it acted on the supervisor's decision.</summary>
     public bool DecisionArrived { get; private set; }
@@ -41,14 +44,13 @@ internal sealed class ActuatorPart
 
     public bool IsClosed => After is not null;
 
-    public void Open(AppliedInputs applied, Orders standingOrders, TimeSpan now)
+    public void Open(AppliedInputs applied, string? trip, Orders standingOrders, TimeSpan now)
     {
         _atOpening = applied;
+        TripAtOpening = trip;
         StandingOrders = standingOrders;
         OpenedAt = now;
     }
-
-    public void NoteObserved() => HasObserved = true;
 
     public void Act(AppliedInputs before, Actuation actuation, bool decisionArrived, TimeSpan now)
     {
@@ -58,8 +60,9 @@ internal sealed class ActuatorPart
         ActedAt = now;
     }
 
-    public void Close(WriteOutcome? outcome, AppliedInputs after)
+    public void Close(WriteOutcome? outcome, AppliedInputs after, string? trip)
     {
+        Trip = trip;
         Outcome = outcome;
         After = after;
     }
@@ -68,7 +71,8 @@ internal sealed class ActuatorPart
     {
         _atOpening = null;
         StandingOrders = null;
-        HasObserved = false;
+        TripAtOpening = null;
+        Trip = null;
         DecisionArrived = false;
         Before = null;
         Actuation = null;

@@ -49,7 +49,8 @@ internal sealed class ReadingScreen
 
         var followWithin = design.SampleAt(screening.FollowWithin);
         _sensors = [.. _process.Outputs.Concat(_process.Disturbances).Select(ScreenOf)];
-        _actuators = [.. screening.FollowBand.Select((band, i) => new FollowTest(band, followWithin, saved?.Actuators[i] ?? default))];
+        _actuators = [.. _process.Inputs.Select(
+            (input, i) => new FollowTest(input, screening.FollowBand[i], followWithin, saved?.Actuators[i] ?? default))];
     }
 
     /// <summary>The same verdicts and the same knowledge of each sensor, with another model, which starts at rest.</summary>
@@ -72,9 +73,11 @@ internal sealed class ReadingScreen
     /// <param name="applied">The inputs applied before it.</param>
     /// <param name="missed">How many samples were not screened just before it.</param>
     /// <param name="screened">Receives the verdicts.</param>
-    public void Screen(TimeSpan time, RigReading raw, AppliedInputs applied, long missed, ScreenedReadings screened)
+    /// <returns>The inputs that the process really got.</returns>
+    public AppliedInputs Screen(TimeSpan time, RigReading raw, AppliedInputs applied, long missed, ScreenedReadings screened)
     {
         var inputsAreAsWritten = ScreenActuators(raw.Inputs, applied, screened);
+        applied = screened.Effective(applied);
         var outputs = _process.Outputs.Count;
         for (var i = outputs; i < _sensors.Length; i++)
         {
@@ -95,10 +98,15 @@ internal sealed class ReadingScreen
         }
 
         screened.AreAllGood = true;
+        screened.AreCriticalGood = true;
         for (var i = 0; i < _sensors.Length; i++)
         {
-            screened.AreAllGood &= screened[i].IsGood || !_sensors[i].Signal.Measured;
+            var isBad = !screened[i].IsGood && _sensors[i].Signal.Measured;
+            screened.AreAllGood &= !isBad;
+            screened.AreCriticalGood &= !(isBad && _sensors[i].Signal.IsCritical);
         }
+
+        return applied;
     }
 
     public ScreenState Capture() => new(
@@ -113,6 +121,7 @@ internal sealed class ReadingScreen
         var isSure = applied.Certainty == Certainty.Sure;
         var areAsWritten = isSure;
         screened.NotFollowing = 0;
+        screened.IsAnyStuck = false;
         for (var i = 0; i < _actuators.Length; i++)
         {
             var written = applied.History[0, i];
@@ -121,9 +130,11 @@ internal sealed class ReadingScreen
             if (isSure && double.IsFinite(readBack))
             {
                 _actuators[i].Add(readBack, written);
-                areAsWritten &= Math.Abs(readBack - written) <= FollowingShare * scale;
+                areAsWritten &= Math.Abs(readBack - (_actuators[i].Stuck?.Position ?? written)) <= FollowingShare * scale;
             }
 
+            screened.Stuck[i] = _actuators[i].Stuck;
+            screened.IsAnyStuck |= screened.Stuck[i] is not null;
             _inputTravel += Math.Abs(written - applied.History[1, i]) / scale;
             if (_actuators[i].Evidence.IsNotFollowing && i < 64)
             {

@@ -1,5 +1,6 @@
 using ControlMesh.Field;
 using ControlMesh.Plants;
+using ControlMesh.Supervision.Writing;
 
 namespace ControlMesh.Supervision.Screens;
 
@@ -19,7 +20,36 @@ internal sealed class ScreenedReadings(ProcessSetup process)
     /// <summary>Bit i is set while input i's read-back does not follow what is written.</summary>
     public ulong NotFollowing { get; set; }
 
+    /// <summary>Whether every signal that the loop cannot do without was read well.</summary>
+    public bool AreCriticalGood { get; set; }
+
+    /// <summary>For each input that is not critical, where it has stuck, or null while it is free.</summary>
+    public StuckInput?[] Stuck { get; } = new StuckInput?[process.Inputs.Count];
+
+    public bool IsAnyStuck { get; set; }
+
     public ref ScreenedReading this[int index] => ref _all[index];
+
+    /// <summary>What the process really got: the inputs as written, but each stuck one at its position.</summary>
+    public AppliedInputs Effective(AppliedInputs written)
+    {
+        if (!IsAnyStuck)
+        {
+            return written;
+        }
+
+        var history = written.History;
+        var values = history.Values.ToArray();
+        for (var i = 0; i < Stuck.Length; i++)
+        {
+            for (var row = 0; row < history.Rows && row < Stuck[i]?.Samples; row++)
+            {
+                values[(row * history.Width) + i] = Stuck[i]!.Value.Position;
+            }
+        }
+
+        return written with { History = new Series(values, history.Width) };
+    }
 }
 
 /// <summary>One reading as judged. A bad one keeps its value, because trips are tested on it.</summary>

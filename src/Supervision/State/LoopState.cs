@@ -39,6 +39,9 @@ internal record struct ActuatorState()
     /// <summary>The rig's permit as last seen, or null when it could not be read.</summary>
     public bool? Permit { get; set; } = true;
 
+    /// <summary>Why it has latched a trip that the supervisor has not yet confirmed.</summary>
+    public string? Trip { get; set; }
+
     /// <summary>The values of a write that may or may not have arrived.</summary>
     public double[]? FailedWrite { get; set; }
 
@@ -78,6 +81,9 @@ internal sealed record SupervisorState
 
     /// <summary>For each output and then each disturbance, how long it has been bad, and its latest value.</summary>
     public WatchedSignal[]? Readings { get; init; }
+
+    /// <summary>The recovery from a trip that is under way, if any.</summary>
+    public RecoveryState? Recovery { get; init; }
 
     /// <summary>By name. A rung that is absent starts afresh, and may be in charge at once.</summary>
     public IReadOnlyDictionary<string, RungMemory> Rungs { get; init; } = new Dictionary<string, RungMemory>();

@@ -17,16 +17,22 @@ internal static class Retuning
         Estimation = state.Estimation is { } estimation ? CarryOver(estimation, state.Actuator, from, to) : null,
         Supervisor = state.Supervisor with
         {
+            // A bypass was granted for the trips and the model that stood then. Without it, the loop trips again.
+            Recovery = from.ProcessSource == to.ProcessSource ? state.Supervisor.Recovery : null,
             Rungs = to.Rungs.ToDictionary(rung => rung.Name, rung => MemoryOf(rung, state.Supervisor, from, to)),
         },
     };
 
-    /// <summary>The last write was not a retuned rung's own, so its first move is a takeover.</summary>
     private static ActuatorState CarryOver(ActuatorState state, LoopDesign from, LoopDesign to)
     {
+        // The last write was not a retuned rung's own, so its first move is a takeover.
         var servedLast = to.Rungs.FirstOrDefault(rung => rung.Name == state.Applied.ControlSource);
-        var isUnchanged = servedLast is not null && from.HasUnchanged(servedLast, to);
-        return isUnchanged ? state : state with { Applied = state.Applied with { WasWritten = false } };
+        if (servedLast is null || !from.HasUnchanged(servedLast, to))
+        {
+            state.Applied = state.Applied with { WasWritten = false };
+        }
+
+        return state;
     }
 
     private static RungMemory MemoryOf(RungDefinition rung, SupervisorState state, LoopDesign from, LoopDesign to) =>

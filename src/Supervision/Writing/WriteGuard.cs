@@ -1,6 +1,7 @@
 using ControlMesh.Field;
 using ControlMesh.Plants;
 using ControlMesh.Supervision.Design;
+using ControlMesh.Supervision.Modes;
 using ControlMesh.Supervision.State;
 
 namespace ControlMesh.Supervision.Writing;
@@ -13,7 +14,11 @@ internal sealed class WriteGuard(LoopDesign design, LoopStart start)
 {
     private static readonly Reason Shutdown = new(ReasonCode.Shutdown, "The loop is stopping.");
 
+    private static readonly Reason PermitUnknown = new(ReasonCode.Permit, "The rig's permit cannot be read.");
+    private static readonly Reason InputsUnknown = new(ReasonCode.Waiting, "The inputs cannot be read back from the rig.");
+
     private readonly ProcessSetup _process = design.Process;
+    private readonly bool _hasTrips = design.Process.Signals.Any(signal => signal.Trip is not null);
     private readonly SeriesRing _history = new(design.Process.HistoryLength);
     private readonly bool _readsAnyInput = design.Rig is { } rig && Enumerable.Range(0, design.Process.Inputs.Count).Any(rig.ReadsInput);
 
@@ -25,6 +30,9 @@ internal sealed class WriteGuard(LoopDesign design, LoopStart start)
     };
 
     public AppliedInputs Applied => _state.Applied;
+
+    /// <summary>A trip that it has latched by itself. It keeps it until a decision shows that the supervisor has it.</summary>
+    public string? Trip => _state.Trip;
 
     /// <summary>Starts a sample. The inputs held through any that were skipped, unless the device has acted by itself.</summary>
     public void Begin(long sample)
@@ -38,38 +46,30 @@ internal sealed class WriteGuard(LoopDesign design, LoopStart start)
         _state.Sample = sample;
     }
 
-    /// <summary>Takes in what a real rig showed on this sample.</summary>
-    public void Observe(RigReading reading)
-    {
-        _state.Permit = reading.Permit;
-        var found = Applied.CheckedAgainst(reading, design);
-        if (_readsAnyInput && !ReferenceEquals(found, Applied))
-        {
-            _state.FailedWrite = null;
-        }
-
-        _state.Applied = found;
-    }
-
     /// <summary>Settles what this sample writes.</summary>
     /// <param name="decision">The supervisor's decision, or null when it was silent.</param>
+    /// <param name="reading">What the rig showed on this sample, or null when it was not read.</param>
     /// <param name="isShutdown">Whether the loop is stopping.</param>
-    public Actuation Plan(Decision? decision, bool isShutdown)
+    public Actuation Plan(Decision? decision, RigReading? reading, bool isShutdown)
     {
         _state.LastDecision = decision ?? _state.LastDecision;
+        Observe(reading);
+        WatchTrips(decision, reading);
         var final = Overrule(decision, isShutdown);
-        _state.HasControlled |= final.Mode != Mode.Tracking;
-        if (final.Mode == Mode.Tracking || _state.Permit != true || Applied.Certainty == Certainty.Unknown)
+        if (final.Mode == Mode.Tracking)
         {
+            EndHold();
             return new Actuation(final, Write: null);
         }
 
-        if (start.ObserveOnly)
+        var write = Applied.Certainty == Certainty.Unknown ? WithoutKnownInputs(final, reading) : Limit(final);
+        if (write is null)
         {
-            return new Actuation(final with { Mode = Mode.Tracking }, Write: null);
+            return new Actuation(Decision.Track(InputsUnknown), Write: null);
         }
 
-        return new Actuation(final, Limit(final));
+        _state.HasControlled = true;
+        return start.ObserveOnly ? new Actuation(final with { Mode = Mode.Tracking }, Write: null) : new Actuation(final, write);
     }
 
     /// <summary>Ends the sample with who served it, what was sent and how that ended. Without a write, both are null.</summary>
@@ -90,31 +90,74 @@ internal sealed class WriteGuard(LoopDesign design, LoopStart start)
 
     public ActuatorState Capture() => _state;
 
+    /// <summary>Takes a real rig's permit, and its own values of the inputs where ours are in doubt.</summary>
+    private void Observe(RigReading? reading)
+    {
+        if (reading is null || design.Rig is null)
+        {
+            return;
+        }
+
+        _state.Permit = reading.Permit;
+        var found = Applied.CheckedAgainst(reading, design);
+        if (_readsAnyInput && !ReferenceEquals(found, Applied))
+        {
+            _state.FailedWrite = null;
+        }
+
+        _state.Applied = found;
+    }
+
+    private void WatchTrips(Decision? decision, RigReading? reading)
+    {
+        // A supervisor that has decided on this sample has seen its reading, and the trip that was handed to it.
+        if (decision is { Reason.Code: ReasonCode.Trip or ReasonCode.Permit })
+        {
+            _state.Trip = null;
+            return;
+        }
+
+        if (!_hasTrips || reading is null)
+        {
+            return;
+        }
+
+        var outputs = _process.Outputs.Count;
+        for (var i = 0; i < outputs + _process.Disturbances.Count; i++)
+        {
+            var signal = i < outputs ? _process.Outputs[i] : _process.Disturbances[i - outputs];
+            var point = i < outputs ? reading.Outputs[i] : reading.Disturbances[i - outputs];
+            if (TripRule.IsFresh(point.Value, point.Quality))
+            {
+                _state.Trip ??= TripRule.Test(signal, point.Value, _state.LastDecision?.Bypass?[i] ?? TripSide.Inside);
+            }
+        }
+    }
+
     /// <summary>The actuator's own rules, which hold whether or not the supervisor answers. The first that applies decides.</summary>
     private Decision Overrule(Decision? decision, bool isShutdown)
     {
-        var isSilent = decision is null;
-        var lastMode = _state.LastDecision?.Mode ?? Mode.Auto;
-        if (decision is { Mode: Mode.Tracking })
+        if (_state.Permit != true)
         {
-            EndHold();
-            return decision;
-        }
-
-        if (_state.Permit == false)
-        {
-            return Decision.Track(Reason.NoPermit);
-        }
-
-        // Silence does not start a loop that was not writing.
-        if (isSilent && (!_state.HasControlled || lastMode == Mode.Tracking))
-        {
-            return Decision.Track(Reason.Silent);
+            return Decision.Track(_state.Permit is null ? PermitUnknown : Reason.NoPermit);
         }
 
         if (isShutdown)
         {
             return Decision.GoSafe(Shutdown);
+        }
+
+        if (_state.Trip is { } trip)
+        {
+            return Decision.GoSafe(new Reason(ReasonCode.Trip, trip));
+        }
+
+        // Silence does not start a loop that was not writing.
+        var isSilent = decision is null;
+        var lastMode = _state.LastDecision?.Mode ?? Mode.Auto;
+        if (isSilent && (!_state.HasControlled || lastMode == Mode.Tracking))
+        {
+            return Decision.Track(Reason.Silent);
         }
 
         if (isSilent && lastMode == Mode.Safe)
@@ -150,6 +193,23 @@ internal sealed class WriteGuard(LoopDesign design, LoopStart start)
     {
         _state.Holds = 0;
         _state.HasHeldTooLong = false;
+    }
+
+    /// <summary>
+    /// The write when the inputs could not all be read, or null when there can be none. A move needs a value to start
+    /// from. A safe value needs none, and an input that holds when safe needs only its own.
+    /// </summary>
+    private double[]? WithoutKnownInputs(Decision decision, RigReading? reading)
+    {
+        if (decision.Mode != Mode.Safe || reading is null)
+        {
+            return null;
+        }
+
+        double Held(int input) => design.Rig!.ReadsInput(input) ? reading.Inputs[input].Usable : Applied.History[0, input];
+
+        double[] write = [.. _process.Inputs.Select((input, i) => input.Safe ?? input.ReachableFrom(Held(i)).Clamp(Held(i)))];
+        return Finite.AreFinite(write) ? write : null;
     }
 
     private double[] Limit(Decision decision)
@@ -188,8 +248,9 @@ internal sealed class WriteGuard(LoopDesign design, LoopStart start)
 
     private void Advance(ReadOnlySpan<double> inputs, Certainty certainty, string source, bool wasWritten)
     {
+        // With no past to add to, the first values that are known stand for all of it.
         var wasNeverKnown = Applied is { Certainty: Certainty.Unknown, History.Rows: 1 };
-        var history = wasNeverKnown ? Applied.History : _history.Push(Applied.History, inputs);
+        var history = wasNeverKnown ? Series.Constant(inputs) : _history.Push(Applied.History, inputs);
         _state.Applied = new AppliedInputs(history, certainty, source, wasWritten);
     }
 }

@@ -75,19 +75,21 @@ public class OperatingTests(ControlRoom room) : ConsoleTest(room)
     }
 
     [SkippableFact]
-    public async Task A_trip_is_reset_only_once_its_reading_is_back()
+    public async Task A_trip_is_reset_only_once_its_reading_is_back_and_the_dialog_says_what_will_be_written()
     {
         var page = await Room.ShowAsync("loop?loop=tripped");
-        await page.Button("Reset trip").ClickAsync();
-        await page.Button("Reset and resume").ClickAsync();
-        await Expect(page.Feedback()).ToContainTextAsync("Command failed");
+        await Expect(page.Button("Reset trip")).ToHaveCountAsync(0);
+        await page.Button("Recover").ClickAsync();
+        await Expect(page.GetByRole(AriaRole.Dialog)).ToContainTextAsync("will be bypassed");
+        await page.Button("Cancel").ClickAsync();
 
         await page.Link("Its faults").ClickAsync();
         await page.Button("Clear sensor-bias on tripped").ClickAsync();
         await page.Link("Open the loop").ClickAsync();
         await Expect(page.Labelled("level now")).ToHaveTextAsync("4.00 m");
         await page.Button("Reset trip").ClickAsync();
-        await page.Button("Reset and resume").ClickAsync();
+        await Expect(page.GetByRole(AriaRole.Dialog)).ToContainTextAsync("aiming for level = 4 m");
+        await page.Button("Reset the trip").ClickAsync();
         await Expect(page.GetByRole(AriaRole.Definition).First).ToHaveTextAsync("Auto");
     }
 

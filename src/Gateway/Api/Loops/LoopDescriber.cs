@@ -55,6 +55,7 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
             LatencyMs = record?.Latency.Ms(),
             ObserveOnly = mesh.ObserveOnly,
             Trip = state.Trip,
+            Reset = ResetPreview.Of(record, state, mesh.ObserveOnly),
             Setpoints = setpoints,
             Outputs = [.. process.Outputs.Select(
                 (output, i) => Output(output, i, record, setpoints.GetValueOrDefault(output.Name, double.NaN)))],
@@ -62,7 +63,8 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
             [
                 .. process.Inputs.Select((input, i) => new InputView(
                     input.Name, input.Unit, input.Scale, input.HardLimits.Ends(), input.MaxMove.OrNull(), input.Safe,
-                    record?.Input(i).OrNull(), record?.Orders.ManualInputs?[i].OrNull())),
+                    record?.Input(i).OrNull(), (record?.Orders.ManualInputs?[i] ?? state.InputsInManual.GetValueOrDefault(input.Name, double.NaN)).OrNull(),
+                    state.InputsInManual.ContainsKey(input.Name))),
             ],
             Disturbances =
             [

@@ -87,6 +87,8 @@ internal sealed record LoopDetail : LoopStatus
 
     public string? Trip { get; init; }
 
+    public ResetPreview? Reset { get; init; }
+
     public Dictionary<string, double> Setpoints { get; init; } = [];
 
     public OutputView[] Outputs { get; init; } = [];
@@ -109,7 +111,8 @@ internal sealed record OutputView(
     double? Value, Quality? Quality, double? Estimate, double? Setpoint, double?[]? SetpointLimits, bool Relaxed);
 
 internal sealed record InputView(
-    string Name, string Unit, double Scale, double?[] Limits, double? MaxMove, double? Safe, double? Value, double? Manual);
+    string Name, string Unit, double Scale, double?[] Limits, double? MaxMove, double? Safe, double? Value, double? Manual,
+    bool InManual);
 
 internal sealed record DisturbanceView(
     string Name, string Unit, double Scale, double? Value, Quality? Quality, double? Estimate);

@@ -106,6 +106,42 @@ public sealed class CommandTests
     }
 
     [Fact]
+    public async Task A_recovery_is_previewed_asked_for_and_shown_as_an_alarm()
+    {
+        await using var node = await ServedNode.StartAsync();
+        var api = node.Api;
+        await api.OkAsync($"PUT {Loop}/mode", """{"mode": "manual"}""");
+        await api.OkAsync($"POST {Loop}/faults", "{type: sensor-bias, signal: temperature, bias: 22}");
+
+        var tripped = await api.UntilAsync(Loop, loop => loop.At("mode") == "safe");
+        Assert.Contains("outside its trip limits", tripped.At("reset.outside"), StringComparison.Ordinal);
+        Assert.Contains("will keep writing heater = 0", tripped.At("reset.effect"), StringComparison.Ordinal);
+        await api.RefusedAsync(409, "recover", $"POST {Loop}/reset", "anything");
+        await api.RefusedAsync(400, "not understood", $"POST {Loop}/reset", """{"recover": "yes"}""");
+        await api.OkAsync($"POST {Loop}/reset", """{"recover": true}""");
+
+        await api.UntilAsync("/api/alarms", alarms => alarms.With("id", "heater-1:recovery") is not null);
+    }
+
+    [Fact]
+    public async Task One_input_is_taken_to_manual_moved_and_given_back()
+    {
+        await using var node = await ServedNode.StartAsync();
+        var api = node.Api;
+        await api.RefusedAsync(400, "no input", $"PUT {Loop}/manual", """{"heatr": "hold"}""");
+        await api.RefusedAsync(400, "outside its limits", $"PUT {Loop}/manual", """{"heater": 9}""");
+        await api.RefusedAsync(400, "Give a number", $"PUT {Loop}/manual", """{"heater": "on"}""");
+
+        await api.OkAsync($"PUT {Loop}/manual", """{"heater": "hold"}""");
+        await api.OkAsync($"PUT {Loop}/inputs", """{"heater": 2.75}""");
+        var held = await api.UntilAsync(Loop, loop => (double?)loop["inputs"]![0]!["value"] == 2.75);
+        Assert.Equal(("auto", true), (held.At("mode"), (bool)held["inputs"]![0]!["inManual"]!));
+
+        await api.OkAsync($"PUT {Loop}/manual", """{"heater": "auto"}""");
+        await api.UntilAsync(Loop, loop => (double?)loop["inputs"]![0]!["value"] > 2.8);
+    }
+
+    [Fact]
     public async Task A_command_that_cannot_be_stored_applies_says_so_and_raises_an_alarm()
     {
         using var folder = new ScratchFolder();

@@ -52,7 +52,7 @@ public sealed class MetricsTests : IDisposable
         {
             var record = new SampleRecord(loop, 1);
             record.Assign(first.Window);
-            record.Actuator.Open(first.Before, first.Orders, default);
+            record.Actuator.Open(first.Before, trip: null, first.Orders, default);
             record.Actuator.Act(first.Before, first.Actuation, decisionArrived: false, default);
             first.Rungs!.CopyTo(record.Supervisor.Reports, 0);
             record.Supervisor.End();

@@ -71,6 +71,9 @@ export interface Disturbance extends Signal {
 export interface Input extends Signal {
   limits: Interval;
   manual: number | null;
+
+  /** Whether it is in manual by itself, whatever mode its loop is in. */
+  inManual: boolean;
 }
 
 export interface Output extends Disturbance {
@@ -113,6 +116,7 @@ export interface Loop extends LoopStatus {
   deadlineMs: number;
   observeOnly: boolean;
   trip: string | null;
+  reset: { outside: string | null; effect: string } | null;
   outputs: Output[];
   inputs: Input[];
   disturbances: Disturbance[];

@@ -1,10 +1,19 @@
+import { Fragment } from 'preact';
 import { whyBarred } from '../api/commands';
-import type { Loop } from '../api/types';
+import type { Input, Loop } from '../api/types';
 import { BarredNote } from '../ui/CommandButton';
 import { Panel } from '../ui/Panel';
-import { ModeSwitch, TripReset } from './ModeControls';
+import { InputModeSwitch, ModeSwitch, TripReset } from './ModeControls';
 import { Reading } from './Reading';
 import { ValueEntry } from './ValueEntry';
+
+function remarkOn(input: Input) {
+  if (input.inManual) {
+    return 'in manual';
+  }
+
+  return input.limits.includes(input.value ?? NaN) && 'at its limit';
+}
 
 export function Controls({ loop }: { loop: Loop }) {
   const barred = whyBarred('operator', loop.stale);
@@ -44,19 +53,23 @@ export function Controls({ loop }: { loop: Loop }) {
         Inputs <span>{notManual ? 'In manual only' : 'Manual value'}</span>
       </h3>
       {loop.inputs.map((input) => (
-        // A draft must not wait through a spell in auto, so the key has the mode.
-        <ValueEntry
-          key={`${input.name} ${loop.targetMode}`}
-          loop={loop}
-          path="/inputs"
-          signal={input}
-          label={`${input.name} manual value`}
-          current={input.manual ?? input.value}
-          limits={input.limits}
-          barred={barred ?? notManual}
-        >
-          <Reading signal={input} remark={input.limits.includes(input.value ?? NaN) && 'at its limit'} />
-        </ValueEntry>
+        // A draft must not wait through a spell in auto, so the key has the modes.
+        <Fragment key={`${input.name} ${loop.targetMode} ${String(input.inManual)}`}>
+          <ValueEntry
+            loop={loop}
+            path="/inputs"
+            signal={input}
+            label={`${input.name} manual value`}
+            current={input.manual ?? input.value}
+            limits={input.limits}
+            barred={barred ?? (input.inManual ? null : notManual)}
+          >
+            <Reading signal={input} remark={remarkOn(input)} />
+          </ValueEntry>
+          {(input.inManual || (loop.inputs.length > 1 && loop.targetMode === 'auto')) && (
+            <InputModeSwitch loop={loop} input={input} barred={barred} />
+          )}
+        </Fragment>
       ))}
 
       {loop.disturbances.length > 0 && <h3 class="signal-heading">Disturbances</h3>}

@@ -1,6 +1,6 @@
 import { send } from '../api/commands';
 import { loopUrl } from '../api/request';
-import type { Loop } from '../api/types';
+import type { Input, Loop } from '../api/types';
 import { CommandButton } from '../ui/CommandButton';
 import { confirmed } from '../ui/Confirmation';
 import { capitalised, quantity } from '../ui/format';
@@ -42,11 +42,36 @@ export function ModeSwitch({ loop, barred }: Props) {
   );
 }
 
+/** One input of several can be in manual while the loop controls with the rest. */
+export function InputModeSwitch({ loop, input, barred }: Props & { input: Input }) {
+  const mode = input.inManual ? 'auto' : 'manual';
+  const change = () =>
+    send(`${loop.name}: ${input.name} is now in ${mode}.`, 'PUT', loopUrl(loop, '/manual'), {
+      [input.name]: input.inManual ? 'auto' : 'hold',
+    });
+  return (
+    <div class="input-mode">
+      <CommandButton barred={barred} onPress={change}>
+        {input.inManual ? `Give ${input.name} back to auto` : `Take ${input.name} to manual`}
+      </CommandButton>
+    </div>
+  );
+}
+
 export function TripReset({ loop, barred }: Props) {
+  const outside = loop.reset?.outside ?? null;
+
   async function reset() {
-    const text = `${loop.name} will leave its safe values and go back to ${loop.targetMode}. It tripped because: ${loop.trip ?? ''}`;
-    if (await confirmed({ title: 'Reset the trip?', text, action: 'Reset and resume' })) {
-      await send(`${loop.name}: the trip is reset.`, 'POST', loopUrl(loop, '/reset'));
+    const effect = loop.reset?.effect ?? '';
+    const bypass =
+      'That side of the trip will be bypassed until the reading is back. The loop trips again if that takes too long, or ' +
+      'if the reading does worse than the model expects.';
+    const question =
+      outside === null
+        ? { title: 'Reset the trip?', text: `${effect} It tripped because: ${loop.trip ?? ''}`, action: 'Reset the trip' }
+        : { title: 'Recover from outside the trip?', text: `${outside} ${bypass} ${effect}`, action: 'Bypass and recover' };
+    if (await confirmed(question)) {
+      await send(`${loop.name}: the trip is reset.`, 'POST', loopUrl(loop, '/reset'), { recover: outside !== null });
     }
   }
 
@@ -56,7 +81,7 @@ export function TripReset({ loop, barred }: Props) {
         <b>Tripped.</b> {loop.trip}
       </p>
       <CommandButton barred={barred} primary onPress={reset}>
-        Reset trip
+        {outside === null ? 'Reset trip' : 'Recover'}
       </CommandButton>
     </div>
   );
