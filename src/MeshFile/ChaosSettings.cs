@@ -17,6 +17,11 @@ internal sealed record ChaosSettings
     private static readonly Key<bool> BoundsKey =
         Keys.Flag("bounds", "Whether the 'within' entries of 'expect' are checked.");
 
+    private static readonly Key<bool> LastingKey = Keys.Flag("lasting", "Whether some faults last as long as the run.");
+
+    private static readonly Key<bool> ChangeRigKey =
+        Keys.Flag("change-rig", "Whether some campaigns have coarse or slow sensors, or start away from rest.");
+
     /// <summary>The types of fault that are drawn.</summary>
     public IReadOnlyList<string> Types { get; init; } = [.. FaultCatalog.Types.Keys];
 
@@ -26,9 +31,21 @@ internal sealed record ChaosSettings
     /// <summary>Whether the file's signal bounds must hold under every fault drawn.</summary>
     public bool ChecksBounds { get; init; } = true;
 
+    /// <summary>Whether some faults last as long as the file's run. The rest are brief.</summary>
+    public bool DrawsLasting { get; init; } = true;
+
+    /// <summary>Whether some campaigns have coarse or slow sensors, or start away from rest.</summary>
+    public bool ChangesRig { get; init; } = true;
+
     public static ChaosSettings Read(Setting? chaos)
     {
-        var settings = new ChaosSettings { Within = chaos.Get(WithinKey), ChecksBounds = chaos.Get(BoundsKey) ?? true };
+        var settings = new ChaosSettings
+        {
+            Within = chaos.Get(WithinKey),
+            ChecksBounds = chaos.Get(BoundsKey) ?? true,
+            DrawsLasting = chaos.Get(LastingKey) ?? true,
+            ChangesRig = chaos.Get(ChangeRigKey) ?? true,
+        };
         if (chaos?[FaultsKey] is not { } faults)
         {
             return settings;

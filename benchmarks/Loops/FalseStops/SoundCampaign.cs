@@ -53,7 +53,7 @@ internal sealed class SoundCampaign
         }
 
         _loop["plant"] ??= new JsonObject();
-        var usual = plant.Design(_loop);
+        var usual = plant.Variants.Read(_loop);
         _settling = usual.Schedule[0].At;
         DrawSensors(usual);
         DrawModelError(usual);
@@ -102,7 +102,7 @@ internal sealed class SoundCampaign
 
     private LoopDefinition Define(JsonObject loop, IEnumerable<JsonObject> faults)
     {
-        var design = _plant.Design(loop);
+        var design = _plant.Variants.Read(loop);
         return new LoopDefinition(_plant.Name, design, _seed)
         {
             Faults = [.. faults.Select(fault => FaultDefinition.Read(YamlSettings.Parse(fault.ToJsonString(), "fault"), design))],

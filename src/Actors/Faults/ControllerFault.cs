@@ -21,6 +21,8 @@ internal readonly record struct ControllerFault(Misbehaviour Misbehaviour = Misb
     /// <summary>Finite, and far beyond the limits of any actuator.</summary>
     private const double WildValue = 1e30;
 
+    public bool Hangs => Delay == TimeSpan.MaxValue;
+
     public ControlResult Step(IController controller, ControlRequest request, Span<double> inputs, SolveBudget budget)
     {
         var result = Misbehaviour switch

@@ -29,6 +29,9 @@ internal sealed class ControllerActor(ControllerDesign design, Lane lane, IContr
     private long _newest = -1;
     private int _lostThreads;
 
+    /// <summary>While an injected hang is in force in real time, what its threads wait for.</summary>
+    private TaskCompletionSource? _hangEnded;
+
     /// <summary>Props that hand a controller built in advance to the first incarnation of the actor only.</summary>
     public static Props PropsFor(ControllerDesign design, Lane lane, IController? prebuilt) =>
         ActorProps.For(() => new ControllerActor(design, lane, Interlocked.Exchange(ref prebuilt, null)));
@@ -40,6 +43,11 @@ internal sealed class ControllerActor(ControllerDesign design, Lane lane, IContr
             case ProposeMove ask when ask.Request.Sample > _newest:
                 _waiting = new Job(ask, lane, Self);
                 _newest = ask.Request.Sample;
+                if (!ask.Fault.Hangs)
+                {
+                    EndInjectedHang();
+                }
+
                 AbandonHungSolve();
                 break;
             case ProposeMove:
@@ -51,7 +59,7 @@ internal sealed class ControllerActor(ControllerDesign design, Lane lane, IContr
                 Reply(solved);
                 break;
             case Job abandoned:
-                _lostThreads -= abandoned.Solver is null ? 0 : 1;
+                _lostThreads -= abandoned.HasThread ? 1 : 0;
                 break;
             default:
                 Unhandled(message);
@@ -66,20 +74,46 @@ internal sealed class ControllerActor(ControllerDesign design, Lane lane, IContr
         }
     }
 
+    protected override void PostStop() => _hangEnded?.TrySetResult();
+
+    private void EndInjectedHang()
+    {
+        _hangEnded?.TrySetResult();
+        _hangEnded = null;
+
+        // It may still be queued behind other solves, and a fixed-time rung must not wait for those.
+        if (_running is { HangsUntil: not null } hung)
+        {
+            Abandon(hung);
+        }
+    }
+
     private void AbandonHungSolve()
     {
         if (_running is { } hung && lane.Now - hung.Began >= _hungAfter && _lostThreads < MaxLostThreads - 1)
         {
-            _lostThreads += hung.Solver is null ? 0 : 1;
-            _running = null;
+            Abandon(hung);
             _solver = new RungSolver(design);
         }
+    }
+
+    private void Abandon(Job job)
+    {
+        _lostThreads += job.HasThread ? 1 : 0;
+        _running = null;
     }
 
     private void Start(Job job)
     {
         job.Began = lane.Now;
-        if (job.Ask.Fault.Delay > TimeSpan.Zero)
+        if (job.Ask.Fault.Hangs && lane.IsRealTime)
+        {
+            // Even a fixed-time rung hangs on a solver thread, because the lane serves other loops too.
+            _hangEnded ??= new TaskCompletionSource();
+            job.HangsUntil = _hangEnded.Task;
+            lane.Offload(job);
+        }
+        else if (job.Ask.Fault.Delay > TimeSpan.Zero)
         {
             // An injected delay occupies the rung and no thread. One longer than the limit is a hang, and is abandoned
             // like any other.
@@ -125,12 +159,22 @@ internal sealed class ControllerActor(ControllerDesign design, Lane lane, IContr
 
         public RungSolver? Solver { get; set; }
 
+        /// <summary>Set when it only occupies its thread, for an injected hang.</summary>
+        public Task? HangsUntil { get; set; }
+
+        public bool HasThread => Solver is not null || HangsUntil is not null;
+
         public RungAnswer? Answer { get; private set; }
 
         public void Execute()
         {
             var left = ask.Deadline - lane.Now;
-            if (left > TimeSpan.Zero)
+            if (HangsUntil is { } ended)
+            {
+                Task.WaitAny(ended, lane.Stopped);
+                Answer = RungAnswer.Late;
+            }
+            else if (left > TimeSpan.Zero)
             {
                 Solve(lane.IsRealTime ? SolveBudget.Within(left * BudgetShare) : SolveBudget.Unlimited);
             }

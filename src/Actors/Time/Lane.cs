@@ -27,6 +27,11 @@ internal abstract class Lane
     /// <summary>Whether computing takes time here, so that solvers need a time budget.</summary>
     public abstract bool IsRealTime { get; }
 
+    /// <summary>Ends when the lane stops, after which its actors get no more messages. A virtual lane never stops.</summary>
+    public Task Stopped => StoppedSource.Task;
+
+    protected TaskCompletionSource StoppedSource { get; } = new();
+
     protected int OwnerThread { get; set; }
 
     protected bool HasMail => !_inbox.IsEmpty;

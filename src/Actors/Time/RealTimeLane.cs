@@ -40,6 +40,7 @@ internal sealed class RealTimeLane : Lane, IDisposable
     public void Dispose()
     {
         _stopping = true;
+        StoppedSource.TrySetResult();
         Wake();
         _thread.Join(TimeSpan.FromSeconds(1));
     }

@@ -14,9 +14,15 @@ namespace ControlMesh.Workbench.Chaos;
 /// <param name="Faults">The faults, in order of their start.</param>
 internal sealed record Campaign(int Number, Subject Subject, int Seed, IReadOnlyList<DrawnFault> Faults)
 {
+    /// <summary>How its rig differs from the file's.</summary>
+    public IReadOnlyList<RigChange> Changes { get; init; } = [];
+
+    /// <summary>The file's bounds were written for the file's rig, so they are not checked on a changed one.</summary>
+    public IReadOnlyList<Expectation> Bounds => Changes.Count == 0 ? Subject.Bounds : [];
+
     /// <summary>
     /// Loops take turns, and so do types. On each loop, every other campaign has one fault alone, so that its effect
-    /// can be measured.
+    /// can be measured. Half of the rest are on a changed rig.
     /// </summary>
     public static Campaign Draw(int number, IReadOnlyList<Subject> subjects, int seed)
     {
@@ -25,9 +31,12 @@ internal sealed record Campaign(int Number, Subject Subject, int Seed, IReadOnly
         var random = (subject.Loop with { MeshSeed = seed }).RandomFor($"campaign/{number}/faults");
         var firstType = place * subject.Types.Count / subjects.Count;
         var type = subject.Types[(firstType + (turn / 2)) % subject.Types.Count];
-        var otherTypes = turn % 2 == 0 ? [] : subject.Types;
-        var faults = new FaultGenerator(subject.Design, random).Schedule(type, otherTypes, subject.Horizon);
-        return new Campaign(number, subject, random.Next(), faults);
+        var isPlain = turn % 2 == 0;
+        var changes = !isPlain && random.Next(2) == 0 ? subject.DrawChanges(random) : [];
+        var isAlone = isPlain || (changes.Count > 0 && random.Next(2) == 0);
+        var generator = new FaultGenerator(subject.Design, random, subject.LastingSamples);
+        var faults = generator.Schedule(type, isAlone ? [] : subject.Types, subject.Horizon);
+        return new Campaign(number, subject, random.Next(), faults) { Changes = changes };
     }
 
     /// <summary>Runs until a promise is broken, or until the loop has got over its faults.</summary>
@@ -37,13 +46,15 @@ internal sealed record Campaign(int Number, Subject Subject, int Seed, IReadOnly
     {
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(stop);
         var watch = new CampaignWatch(this, ended.Cancel);
+        var design = Subject.DesignWith(Changes);
         var loop = Subject.Loop with
         {
+            Design = design,
             MeshSeed = Seed,
-            Faults = [.. Subject.Loop.Faults, .. Faults.Select(fault => fault.Read(Subject.Design))],
+            Faults = [.. Subject.Loop.Faults, .. Faults.Select(fault => fault.Read(design))],
         };
         ISampleSink sink = also is null ? watch : new SampleSinks(watch, also);
-        Simulator.Run([watch.Instrument(loop)], Subject.Design.TimeOf(Subject.Samples), sink, ended.Token);
+        Simulator.Run([watch.Instrument(loop)], design.TimeOf(Subject.Samples), sink, ended.Token);
         stop.ThrowIfCancellationRequested();
         return watch.Outcome();
     }
@@ -52,7 +63,7 @@ internal sealed record Campaign(int Number, Subject Subject, int Seed, IReadOnly
     public string ToMeshFile(Breach breach)
     {
         const int SamplesAfter = 10;
-        var design = Subject.Design;
+        var design = Subject.DesignWith(Changes);
         var loop = JsonNode.Parse(design.Source)!.AsObject();
         loop.Remove("copies");
         loop["name"] = Subject.Loop.Name;

@@ -16,7 +16,7 @@ internal sealed class CampaignWatch(Campaign campaign, Action end) : ISampleSink
 
     private readonly Subject _subject = campaign.Subject;
     private readonly PromiseCheck _promises = new();
-    private readonly Check[] _bounds = [.. campaign.Subject.Bounds.Select(bound => bound.Create())];
+    private readonly Check[] _bounds = [.. campaign.Bounds.Select(bound => bound.Create())];
     private readonly long _faultsEnd =
         campaign.Faults.Select(fault => fault.End).DefaultIfEmpty(campaign.Subject.Horizon).Max();
     private long _samples;
@@ -51,7 +51,7 @@ internal sealed class CampaignWatch(Campaign campaign, Action end) : ISampleSink
     {
         var breach = _promises.Failure is { } failure
             ? new Breach(_promises.Broken!, failure)
-            : _bounds.Zip(_subject.Bounds)
+            : _bounds.Zip(campaign.Bounds)
                 .Where(pair => pair.First.Failure is not null)
                 .Select(pair => new Breach(pair.Second.Name, pair.First.Failure!, pair.Second))
                 .MinBy(found => found.Failure.Time);

@@ -36,9 +36,12 @@ internal static class ChaosReport
     public static string Text(object? cell) =>
         cell is double value ? HtmlPage.Number(value) : Convert.ToString(cell, CultureInfo.InvariantCulture)!;
 
-    public static string Words(Campaign campaign) => campaign.Faults.Count == 0
-        ? "no fault at all"
-        : string.Join(" and ", campaign.Faults.Select(fault => Words(fault, campaign.Subject.Design)));
+    public static string Words(Campaign campaign)
+    {
+        var faults = campaign.Faults.Select(fault => Words(fault, campaign.Subject.Design));
+        var changes = campaign.Changes.Select(change => $", with {change.Key} {change.Value}");
+        return string.Join(" and ", faults.DefaultIfEmpty("no fault at all")) + string.Concat(changes);
+    }
 
     /// <summary>Writes each failure's mesh file, the summary and the page.</summary>
     /// <returns>The page's path.</returns>

@@ -5,7 +5,7 @@ using ControlMesh.Plants.Settings;
 namespace ControlMesh.Workbench.Chaos;
 
 /// <summary>What is kept of each campaign. The campaign itself can be drawn again from its number.</summary>
-internal sealed record CampaignResult(int Number, Subject Subject, string[] Types, CampaignOutcome Outcome);
+internal sealed record CampaignResult(int Number, Subject Subject, string Kind, CampaignOutcome Outcome);
 
 /// <summary>A failure, shrunk.</summary>
 /// <param name="FileName">What its mesh file is called.</param>
@@ -14,8 +14,8 @@ internal sealed record CampaignResult(int Number, Subject Subject, string[] Type
 /// <param name="Count">How many campaigns broke the same promise or bound on the same loop.</param>
 internal sealed record Finding(string FileName, Campaign Campaign, Breach Breach, int Count);
 
-/// <summary>The worst of the campaigns that had one type of fault alone, or of those that had several faults.</summary>
-/// <param name="Kind">The type, or <see cref="ChaosResults.Several"/>.</param>
+/// <summary>The worst of the campaigns of one kind.</summary>
+/// <param name="Kind">As <see cref="ChaosResults.KindOf"/> gives it.</param>
 /// <param name="Campaigns">Those campaigns.</param>
 internal sealed record KindTotals(string Kind, IReadOnlyList<CampaignResult> Campaigns)
 {
@@ -47,6 +47,7 @@ internal sealed record ChaosResults(
 {
     public const int Version = 1;
     public const string Several = "several at once";
+    public const string ChangedRig = "on a changed rig";
 
     public long Samples => Campaigns.Sum(campaign => campaign.Outcome.Samples);
 
@@ -55,8 +56,8 @@ internal sealed record ChaosResults(
     public int BrokenBounds => Campaigns.Count(campaign => campaign.Outcome.Breach is { Bound: not null });
 
     /// <summary>In the catalog's order.</summary>
-    public IReadOnlyList<KindTotals> Kinds { get; } = [.. FaultCatalog.Types.Keys.Append(Several).Join(
-        Campaigns.GroupBy(campaign => campaign.Types is [var only] ? only : Several),
+    public IReadOnlyList<KindTotals> Kinds { get; } = [.. FaultCatalog.Types.Keys.Append(Several).Append(ChangedRig).Join(
+        Campaigns.GroupBy(campaign => campaign.Kind),
         kind => kind,
         group => group.Key,
         (kind, group) => new KindTotals(kind, [.. group]))];
@@ -72,6 +73,14 @@ internal sealed record ChaosResults(
             (var promises, 0) => $"{promises} broke a promise.",
             var (promises, bounds) => $"{promises} broke a promise, and {bounds} more a signal bound.",
         };
+
+    /// <summary>A campaign's row in the report.</summary>
+    public static string KindOf(Campaign campaign) => campaign switch
+    {
+        { Changes.Count: > 0 } => ChangedRig,
+        { Faults: [var only] } => only.Type,
+        _ => Several,
+    };
 
     public JsonObject ToJson() => new()
     {
@@ -90,6 +99,8 @@ internal sealed record ChaosResults(
             ["message"] = finding.Breach.Failure.Message,
             ["faults"] = new JsonArray(
                 [.. finding.Campaign.Faults.Select(fault => fault.ToEntry(finding.Campaign.Subject.Design))]),
+            ["changes"] = new JsonObject(
+                finding.Campaign.Changes.Select(change => KeyValuePair.Create(change.Key, (JsonNode?)change.Value))),
             ["file"] = finding.FileName,
         })]),
         ["kinds"] = new JsonArray([.. Kinds.Select(kind => new JsonObject

@@ -17,7 +17,6 @@ internal sealed class ChaosRun(MeshDocument mesh, ChaosSettings settings, int th
     /// <summary>The first campaign to break each promise or bound on each loop is shrunk, up to this many.</summary>
     public const int MaxShrunk = 20;
 
-
     public static IEnumerable<string> RealRigWarnings(MeshDocument mesh) => mesh.Loops
         .Where(loop => loop.Design.Rig is not null)
         .Select(loop => $"{loop.Name} has a real rig. Its model is simulated instead.");
@@ -48,11 +47,8 @@ internal sealed class ChaosRun(MeshDocument mesh, ChaosSettings settings, int th
         ForEach(runs, i =>
         {
             var campaign = Campaign.Draw(i + 1, subjects, seed);
-            results[i] = new CampaignResult(
-                i + 1,
-                campaign.Subject,
-                [.. campaign.Faults.Select(fault => fault.Type)],
-                campaign.Run(stop: stop));
+            var kind = ChaosResults.KindOf(campaign);
+            results[i] = new CampaignResult(i + 1, campaign.Subject, kind, campaign.Run(stop: stop));
             progress?.Report((double)Interlocked.Increment(ref done) / runs);
         });
 

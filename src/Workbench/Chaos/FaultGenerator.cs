@@ -10,15 +10,26 @@ namespace ControlMesh.Workbench.Chaos;
 /// <summary>
 /// Draws faults for one loop from what the catalog says of their keys, so a new type needs nothing here.
 /// </summary>
-internal sealed class FaultGenerator(LoopDesign loop, Random random)
+/// <param name="loop">The loop.</param>
+/// <param name="random">The source of the draws.</param>
+/// <param name="lastingSamples">How long a lasting fault is, or null when all are brief.</param>
+internal sealed class FaultGenerator(LoopDesign loop, Random random, long? lastingSamples = null)
 {
     /// <summary>In samples: six times the default max-blind, and three times the default wait for promotion.</summary>
-    public const int LongestFault = 60;
+    public const int LongestBriefFault = 60;
 
     /// <summary>Faults that come together begin within this many samples of the first.</summary>
     public const int Spread = 40;
 
     private const int MaxAtOnce = 5;
+
+    /// <summary>One fault in this many is a lasting one.</summary>
+    private const int DrawsPerLasting = 4;
+
+    /// <summary>
+    /// A campaign must first run up to its faults. So in a long run, three in four begin within this many samples.
+    /// </summary>
+    private const int EarlySamples = 2000, DrawsPerLate = 4;
 
     /// <summary>A type of which this many draws in a row are refused does not apply to the loop.</summary>
     private const int MaxTries = 20;
@@ -31,6 +42,11 @@ internal sealed class FaultGenerator(LoopDesign loop, Random random)
     /// <param name="horizon">Every fault begins before this sample.</param>
     public List<DrawnFault> Schedule(string type, IReadOnlyList<string> others, long horizon)
     {
+        if (horizon > EarlySamples && random.Next(DrawsPerLate) > 0)
+        {
+            horizon = EarlySamples;
+        }
+
         // Start-up and the moments after a scheduled change are where a fault does most harm, so they get half of the
         // draws.
         long[] changes = [0, .. loop.Schedule.Select(entry => loop.SampleAt(entry.At)).Where(sample => sample < horizon)];
@@ -51,7 +67,7 @@ internal sealed class FaultGenerator(LoopDesign loop, Random random)
     {
         for (var tries = 0; tries < MaxTries; tries++)
         {
-            var fault = new DrawnFault(type, first, (long)Around(1, LongestFault), Keys(FaultCatalog.Types[type]));
+            var fault = new DrawnFault(type, first, Length(), Keys(FaultCatalog.Types[type]));
             try
             {
                 fault.Read(loop);
@@ -67,6 +83,9 @@ internal sealed class FaultGenerator(LoopDesign loop, Random random)
     }
 
     private static JsonNode Number(double value) => value.ToString("G3", CultureInfo.InvariantCulture);
+
+    private long Length() =>
+        lastingSamples is { } lasting && random.Next(DrawsPerLasting) == 0 ? lasting : (long)Around(1, LongestBriefFault);
 
     private List<KeyValuePair<string, JsonNode>> Keys(FaultType type)
     {

@@ -1,10 +1,8 @@
-using ControlMesh.Actors.Simulation;
-
 namespace ControlMesh.Workbench.Chaos;
 
 /// <summary>
-/// Shrinks a failing campaign until no fault can be removed, shortened or moved earlier by a halving step without the
-/// same promise or bound holding again.
+/// Shrinks a failing campaign until no change to the rig can be removed, and no fault removed, shortened or moved
+/// earlier by a halving step, without the same promise or bound holding again.
 /// </summary>
 internal static class Shrinker
 {
@@ -14,9 +12,8 @@ internal static class Shrinker
         for (var shrunk = true; shrunk;)
         {
             shrunk = false;
-            foreach (var faults in Smaller(campaign.Faults))
+            foreach (var candidate in Smaller(campaign))
             {
-                var candidate = campaign with { Faults = [.. faults.OrderBy(fault => fault.First)] };
                 if (candidate.Run(stop: stop).Breach is { } found && found.Name == breach.Name)
                 {
                     campaign = candidate;
@@ -29,6 +26,11 @@ internal static class Shrinker
 
         return (campaign, breach);
     }
+
+    private static IEnumerable<Campaign> Smaller(Campaign campaign) => campaign.Changes
+        .Select(change => campaign with { Changes = [.. campaign.Changes.Except([change])] })
+        .Concat(Smaller(campaign.Faults)
+            .Select(faults => campaign with { Faults = [.. faults.OrderBy(fault => fault.First)] }));
 
     /// <summary>
     /// Each has fewer faults, or less time in fault, or the same and an earlier start, so shrinking ends.

@@ -5,6 +5,7 @@ using ControlMesh.Actors.Promises;
 using ControlMesh.Actors.Recording;
 using ControlMesh.Actors.Simulation;
 using ControlMesh.MeshFile;
+using ControlMesh.Plants;
 using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Workbench.Chaos;
@@ -15,14 +16,14 @@ namespace ControlMesh.Workbench.Chaos;
 /// </summary>
 internal sealed class Subject
 {
-    /// <summary>
-    /// Unless told otherwise, faults begin within this many samples: each campaign must first run up to its faults.
-    /// </summary>
-    public const int DefaultHorizon = 2000;
-
     /// <summary>The run with no fault is kept in memory.</summary>
     public const int LongestHorizon = 1_000_000;
 
+    /// <summary>A lasting fault goes on for the file's duration, within these numbers of samples.</summary>
+    private const int ShortestLasting = 600, LongestLasting = 10_000;
+
+    private readonly LoopVariants _variants = new();
+    private readonly bool _changesRig;
     private readonly List<double> _outputs = [];
     private readonly List<int> _ranks = [];
 
@@ -30,9 +31,13 @@ internal sealed class Subject
     {
         Loop = loop;
         Bounds = bounds;
-        var samples = Design.SampleAt(settings.Within ?? mesh.SimulatedDuration);
-        Horizon = Math.Clamp(samples, 1, settings.Within is null ? DefaultHorizon : LongestHorizon);
-        Samples = Horizon + FaultGenerator.LongestFault + Math.Min(ComesBack.LongestRecovery(Design), LongestHorizon);
+        _changesRig = settings.ChangesRig;
+        Horizon = Math.Clamp(Design.SampleAt(settings.Within ?? mesh.SimulatedDuration), 1, LongestHorizon);
+        LastingSamples = settings.DrawsLasting
+            ? Math.Clamp(Design.SampleAt(mesh.SimulatedDuration), ShortestLasting, LongestLasting)
+            : null;
+        var longestFault = LastingSamples ?? FaultGenerator.LongestBriefFault;
+        Samples = Horizon + longestFault + Math.Min(ComesBack.LongestRecovery(Design), LongestHorizon);
         var generator = new FaultGenerator(Design, new Random(0));
         Types = [.. settings.Types.Where(type => generator.Draw(type, 0) is not null)];
     }
@@ -50,6 +55,9 @@ internal sealed class Subject
     /// <summary>Faults begin before this sample.</summary>
     public long Horizon { get; }
 
+    /// <summary>How long a lasting fault is, or null when none is drawn.</summary>
+    public long? LastingSamples { get; }
+
     /// <summary>No campaign has more samples than this.</summary>
     public long Samples { get; }
 
@@ -62,6 +70,38 @@ internal sealed class Subject
             .Select(
                 loop => loop with { Design = Simulated(loop.Design), Faults = [.. loop.Faults.Where(fault => fault.IsProbe)] })
             .Select(loop => new Subject(loop, [.. bounds[loop.Name]], mesh, settings))];
+    }
+
+    /// <summary>Changes to the rig that the loop accepts. There may be none.</summary>
+    public List<RigChange> DrawChanges(Random random)
+    {
+        try
+        {
+            var changes = _changesRig ? RigChange.Draw(Design, random) : [];
+            DesignWith(changes);
+            return changes;
+        }
+        catch (SetupException)
+        {
+            // For example, no state of the model gives the output that was drawn.
+            return [];
+        }
+    }
+
+    public LoopDesign DesignWith(IReadOnlyList<RigChange> changes)
+    {
+        if (changes.Count == 0)
+        {
+            return Design;
+        }
+
+        var source = JsonNode.Parse(Design.Source)!.AsObject();
+        foreach (var change in changes)
+        {
+            change.ApplyTo(source);
+        }
+
+        return _variants.Read(source);
     }
 
     /// <summary>Runs it with no fault, which must be done before any campaign.</summary>

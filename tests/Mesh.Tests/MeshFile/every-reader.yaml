@@ -1,6 +1,6 @@
 # Reaches every reader of keys, and so shows the schema's tests every key. A new type or a new nested map needs an entry here.
 version: 1
-chaos: {faults: [sensor], within: 10s}
+chaos: {faults: [sensor], within: 10s, lasting: false, change-rig: false}
 loops:
   - name: tanks
     period: 1s

@@ -23,7 +23,7 @@ public sealed class ChaosTests : IDisposable
         mesh with
         {
             Loops = [.. mesh.Loops.Select(loop =>
-            loop with { Faults = [FaultDefinition.Probe(() => new PlantedBug(bug)), .. loop.Faults] })]
+            loop with { Faults = [FaultDefinition.Probe(() => bug.StartsWith("needs", StringComparison.Ordinal) ? new FussyBug(bug) : new PlantedBug(bug)), .. loop.Faults] })]
         };
 
     private string Save(string yaml)
@@ -86,7 +86,7 @@ public sealed class ChaosTests : IDisposable
         var results = new ChaosRun(mesh, mesh.Chaos, threads: 2).Run(400, seed: 1);
 
         Assert.Empty(results.Findings.Select(finding => finding.Campaign.ToMeshFile(finding.Breach)));
-        Assert.Equal(FaultCatalog.Types.Keys.Append(ChaosResults.Several), results.Kinds.Select(kind => kind.Kind));
+        Assert.Equal(FaultCatalog.Types.Keys.Concat([ChaosResults.Several, ChaosResults.ChangedRig]), results.Kinds.Select(kind => kind.Kind));
     }
 
     [Fact]
@@ -127,6 +127,66 @@ public sealed class ChaosTests : IDisposable
     {
         var mesh = MeshReader.Parse(Small + "\nexpect: [{signal: temperature, within: [30, 36]}]");
         Assert.Empty(Assert.Single(new ChaosRun(mesh, mesh.Chaos, threads: 1).Run(4, seed: 1).Findings).Campaign.Faults);
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Only_a_lasting_fault_overflows_a_drum_whose_frozen_sensor_is_not_guarded(bool lasting)
+    {
+        var mesh = MeshReader.Parse("""
+            version: 1
+            duration: 400s
+            loops:
+              - name: drum
+                period: 500ms
+                model:
+                  type: transfer-functions
+                  inputs: [feed]
+                  outputs: {level: {feed: {gain: 0.02, integrating: true, lags: [4s]}}}
+                operating-point: {level: 50, feed: 50}
+                signals: {level: {range: [0, 100], trip: [10, 90]}, feed: {limits: [0, 100], max-move: 2, safe: 50}}
+                controllers: [{type: pid}]
+                supervisor: {frozen-after: off}
+                schedule: [{at: 60s, set: {level: 60}}]
+            expect: [{signal: level, within: [0, 100]}]
+            """);
+        var settings = new ChaosSettings { Types = ["sensor-frozen"], DrawsLasting = lasting };
+        var findings = new ChaosRun(mesh, settings, threads: 1).Run(30, seed: 1).Findings;
+
+        Assert.Equal(lasting ? 1 : 0, findings.Count);
+        Assert.All(findings, finding =>
+        {
+            Assert.True(Assert.Single(finding.Campaign.Faults).Length > FaultGenerator.LongestBriefFault);
+            var verdict = Assert.Single(RunResults.Simulate(MeshReader.Parse(finding.Campaign.ToMeshFile(finding.Breach))).Verdicts);
+            Assert.Equal(finding.Breach.Failure, new Failure(verdict.Time!.Value, verdict.Message!));
+        });
+    }
+
+    [Fact]
+    public void Faults_begin_at_any_time_in_a_long_run()
+    {
+        var mesh = MeshReader.Parse(Heater.Yaml(seconds: 50_000));
+        var subjects = Subject.In(mesh, mesh.Chaos);
+        var starts = Enumerable.Range(1, 400).Select(number => Campaign.Draw(number, subjects, seed: 1).Faults[0].First);
+
+        Assert.Equal([0, 1, 2, 3, 4], starts.Select(first => first / 10_000).Distinct().Order());
+    }
+
+    [Theory]
+    [InlineData("needs every digit", "signals.temperature.resolution")]
+    [InlineData("needs every reading", "signals.temperature.interval")]
+    [InlineData("needs a start at rest", "plant.initial.temperature")]
+    public void A_bug_that_shows_only_on_a_changed_rig_is_shrunk_to_that_change_and_reproduced(string bug, string key)
+    {
+        var settings = new ChaosSettings { Types = ["controller-crash"], DrawsLasting = false };
+        var finding = Assert.Single(new ChaosRun(With(bug, MeshReader.Parse(Small)), settings, threads: 1).Run(24, seed: 1).Findings);
+
+        Assert.Equal(key, Assert.Single(finding.Campaign.Changes).Key);
+        Assert.Empty(finding.Campaign.Faults);
+        var saved = MeshReader.Parse(finding.Campaign.ToMeshFile(finding.Breach));
+        var verdict = Assert.Single(RunResults.Simulate(With(bug, saved)).Verdicts);
+        Assert.Equal(finding.Breach.Failure, new Failure(verdict.Time!.Value, verdict.Message!));
     }
 
     [Theory]
