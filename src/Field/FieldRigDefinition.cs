@@ -43,6 +43,8 @@ internal abstract class FieldRigDefinition : RigDefinition
     /// <summary>How long a first reading of every point may take.</summary>
     protected virtual TimeSpan FirstReadingTime => Backoff.ConnectTimeout + Timeout;
 
+    public override bool HasPermit => Points.Permit is not null;
+
     public override bool ReadsInput(int input) => Points.ReadBacks[input] is not null;
 
     public override IRig Open(bool observeOnly) => new FieldRig(Process, Points, Connect(observeOnly), observeOnly);

@@ -5,7 +5,8 @@ namespace ControlMesh.Field;
 /// <para>
 /// <b>Threads.</b> The calls come from a thread that serves many loops, so they must not block: start the work and
 /// return a task. Calls are made one after another, though not always on the same thread. A call does not wait for
-/// the task of an earlier one, so a read that overruns can still be under way when the write begins.
+/// the task of an earlier one, so a read that overruns can still be under way when the write begins. Writes must
+/// reach the device in the order of the calls: a stop waits five seconds at most for an earlier one.
 /// </para>
 /// <para>
 /// <b>Faults.</b> A fault in the field is a result, not an exception. A link that is down gives bad readings and
@@ -13,7 +14,7 @@ namespace ControlMesh.Field;
 /// </para>
 /// <para>
 /// <b>The end.</b> The rig is disposed once, after the loop's last write has ended or timed out. That write has
-/// already carried the safe values, so disposing only closes the connection.
+/// already carried the safe values, so disposing only closes the connection. It is awaited for five seconds at most.
 /// </para>
 /// </remarks>
 public interface IRig : IAsyncDisposable

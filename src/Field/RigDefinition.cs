@@ -30,6 +30,12 @@ public abstract class RigDefinition
     internal virtual IReadOnlyList<double?> Resolutions => [];
 
     /// <summary>
+    /// Whether the device can withdraw its permit. If so, nothing is written while <see cref="RigReading.Permit"/> is
+    /// unknown, as after a failed read. If not, a rig that cannot be read still gets its safe values.
+    /// </summary>
+    public abstract bool HasPermit { get; }
+
+    /// <summary>
     /// Whether <see cref="RigReading.Inputs"/> carries this input's present value. If so, the loop writes nothing until
     /// it has read that value, and starts from it. If not, the loop starts from the operating point.
     /// </summary>

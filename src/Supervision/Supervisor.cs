@@ -15,7 +15,6 @@ namespace ControlMesh.Supervision;
 internal sealed class Supervisor
 {
     private static readonly RungAnswer NotAsked = new(Outcome.None);
-    private static readonly RungAnswer NoRequest = new(Outcome.Failed, Detail: "its estimator or its memory broke down");
 
     private readonly LoopDesign _design;
     private readonly ModeSelector _modes;
@@ -88,7 +87,8 @@ internal sealed class Supervisor
         {
             if (_rungs[rung].Request is null)
             {
-                Accept(rung, situation.HasStarted ? NoRequest : NotAsked);
+                var cause = _rungs[rung].Breakdown ?? "its memory is no longer finite";
+                Accept(rung, situation.HasStarted ? new RungAnswer(Outcome.Failed, Detail: cause) : NotAsked);
             }
         }
     }
@@ -170,7 +170,7 @@ internal sealed class Supervisor
             var estimator = rung.Definition.Estimator;
             if (situation.Beliefs[estimator] is not { } belief)
             {
-                rung.BeginWithoutEstimate();
+                rung.BeginWithoutEstimate(situation.Failures[estimator]);
                 continue;
             }
 

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Net;
+using System.Net.Sockets;
 using ControlMesh.Field.Modbus;
 using static ControlMesh.Field.Tests.TestRigs;
 
@@ -49,6 +50,20 @@ public sealed class ModbusLinkTests : IAsyncLifetime
         Assert.Equal(1, Server.Connections);
         Assert.Equal(
             ["0300000002", "0400000001", "10000000020400030004", "0600090001"], _requests.Select(request => Convert.ToHexString(request.Pdu)));
+    }
+
+    [Fact]
+    public async Task A_device_that_hangs_up_on_every_read_of_its_sensor_still_gets_its_writes()
+    {
+        const byte ReadInputRegisters = 4;
+        _behaviour = (request, reply) => request.Pdu[0] == ReadInputRegisters ? throw new SocketException() : Task.FromResult(reply);
+        await using var rig = Open();
+
+        for (var sample = 0; sample < 8; sample++)
+        {
+            Assert.NotNull((await rig.ReadAsync(sample, Ample)).Problem);
+            Assert.True((await rig.WriteAsync(new double[] { sample, 4 }, Ample)).Succeeded, $"Sample {sample}");
+        }
     }
 
     [Theory]

@@ -34,6 +34,7 @@ internal sealed class LiveMesh(MeshClock clock, EventBus events) : IAsyncDisposa
     private static readonly TimeSpan StartLead = TimeSpan.FromMilliseconds(100);
 
     private static readonly TimeSpan ConnectTimeout = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan DisposeTimeout = TimeSpan.FromSeconds(5);
 
     private readonly LocalActorSystem _actors = new();
     private readonly SolverThreads _solvers = new(Environment.ProcessorCount);
@@ -72,7 +73,7 @@ internal sealed class LiveMesh(MeshClock clock, EventBus events) : IAsyncDisposa
         var built = await BuildAllAsync(loops, lanes).ConfigureAwait(false);
         built.ForEach(loop => loop.Lane.Post(() => Spawn(loop.Context)));
         await Task.WhenAll(lanes.Select(lane => lane.CatchUpAsync())).ConfigureAwait(false);
-        WarmUp.Drill(loops, connections.Sink);
+        WarmUp.RunWithSinks(loops, connections.Sink);
         await Task.WhenAll(built.Select(loop => ConnectAsync(loop.Context))).ConfigureAwait(false);
 
         // What was built lives for the whole run. Collected now, it is not copied by the first samples' collections.
@@ -119,11 +120,16 @@ internal sealed class LiveMesh(MeshClock clock, EventBus events) : IAsyncDisposa
     });
 
     /// <summary>Stops every loop, and writes safe values where they are given.</summary>
-    public Task StopAsync() => InTurnAsync(async () =>
+    public Task StopAsync()
     {
-        _isRunning = false;
-        await Task.WhenAll(_loops.Select(StopLoopAsync)).ConfigureAwait(false);
-    });
+        // A retune of a slow loop may be waiting for its sample to end, and the safe values must not wait behind that.
+        _loops.ForEach(loop => loop.Lane.Post(() => loop.Context.Clock.Hurry()));
+        return InTurnAsync(async () =>
+        {
+            _isRunning = false;
+            await Task.WhenAll(_loops.Select(StopLoopAsync)).ConfigureAwait(false);
+        });
+    }
 
     public async ValueTask DisposeAsync()
     {
@@ -194,7 +200,9 @@ internal sealed class LiveMesh(MeshClock clock, EventBus events) : IAsyncDisposa
         var definition = prepared.Definition;
         var state = LoopState.Of(_connections.Store?.Load(definition.Name));
         var start = new LoopStart { FirstSample = firstSample, ObserveOnly = ObserveOnly, State = state };
-        var plant = definition.Design.Rig?.Open(ObserveOnly) ?? new SimulatedRig(definition, firstSample);
+        var plant = definition.Design.Rig is { } rig
+            ? rig.Open(ObserveOnly) ?? throw new InvalidOperationException($"Opening {rig.Description} returned null.")
+            : new SimulatedRig(definition, firstSample);
         var loop = new LiveLoop(lane, _connections.Sink, _connections.Store);
         loop.Context = new LoopContext(definition, start, lane, plant, loop)
         {
@@ -250,7 +258,11 @@ internal sealed class LiveMesh(MeshClock clock, EventBus events) : IAsyncDisposa
     {
         await loop.StopAsync().ConfigureAwait(false);
         _lanes[loop.Lane].Tell(new DismissLoop(loop.Context), ActorRefs.NoSender);
-        await loop.Context.Plant.DisposeAsync().ConfigureAwait(false);
+        var disposing = loop.Context.Plant.DisposeAsync().AsTask();
+        if (await Task.WhenAny(disposing, Task.Delay(DisposeTimeout)).ConfigureAwait(false) == disposing)
+        {
+            await disposing.ConfigureAwait(false);
+        }
     }
 
     private void Publish(ImmutableList<LiveLoop> loops)

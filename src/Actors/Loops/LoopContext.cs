@@ -34,7 +34,7 @@ internal sealed class LoopContext
         Actors = new LoopActors(this);
         Core = new LoopCore(Design, start, Actors);
         Faults = new LoopFaults(definition);
-        Rig = new FaultyRig(SimulatedRig is null ? new CheckedRig(plant, Design.Process) : plant, Faults);
+        Rig = new FaultyRig(Design.Rig is { } real ? new CheckedRig(plant, Design.Process, real.HasPermit) : plant, Faults);
         Recorder = new SampleRecorder(this, sink);
         Clock = new SampleClock(this);
     }

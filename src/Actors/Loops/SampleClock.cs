@@ -14,6 +14,9 @@ internal sealed class SampleClock
     // longer.
     private static readonly TimeSpan ShutdownDeadline = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan ShutdownLength = TimeSpan.FromSeconds(2);
+
+    /// <summary>How long a stop waits for a write that is under way, which could otherwise land after the safe values.</summary>
+    private static readonly TimeSpan EarlierWriteTimeout = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(2);
 
     private readonly LoopContext _loop;
@@ -21,6 +24,9 @@ internal sealed class SampleClock
 
     /// <summary>Starts each sample, or is null while the clock is halted.</summary>
     private Reminder? _tick;
+
+    /// <summary>Once the loop is to stop, when the sample under way must be decided, and when its write must have ended.</summary>
+    private TimeSpan _decideBy = TimeSpan.MaxValue, _closeBy = TimeSpan.MaxValue;
 
     public SampleClock(LoopContext loop)
     {
@@ -53,16 +59,22 @@ internal sealed class SampleClock
     public void HaltBetweenSamples(Action halted)
     {
         Halt();
-        EndSampleBy(DueTime(Next), halted);
+        EndSample(halted);
     }
 
-    /// <summary>
-    /// Ends the sample under way, runs a shutdown sample if any input has a safe value, and then calls back.
-    /// </summary>
+    /// <summary>The loop is about to stop, so a halt no longer waits a whole period for the sample under way.</summary>
+    public void Hurry()
+    {
+        _decideBy = Lane.Now + ShutdownDeadline;
+        _closeBy = Lane.Now + EarlierWriteTimeout;
+    }
+
+    /// <summary>Ends the sample under way, runs a shutdown sample if any input has a safe value, and then calls back.</summary>
     public void Stop(Action stopped)
     {
         Halt();
-        EndSampleBy(Lane.Now + ShutdownDeadline, () =>
+        Hurry();
+        EndSample(() =>
         {
             var now = Lane.Now;
             if (_loop.Design.Process.Inputs.Any(input => input.Safe is not null))
@@ -70,7 +82,9 @@ internal sealed class SampleClock
                 Begin(new SampleWindow(Next, now, now + ShutdownDeadline, now + ShutdownLength, IsShutdown: true));
             }
 
-            Lane.At(now + Poll, () => EndSampleBy(now + ShutdownLength, stopped));
+            _decideBy = TimeSpan.MaxValue;
+            _closeBy = TimeSpan.MaxValue;
+            Lane.At(now + Poll, () => EndSample(stopped));
         });
     }
 
@@ -82,25 +96,36 @@ internal sealed class SampleClock
         _tick = null;
     }
 
-    /// <summary>Waits for the sample under way to end by itself, and at the limit has its actors end it.</summary>
-    private void EndSampleBy(TimeSpan limit, Action ended)
+    /// <summary>Waits for the sample under way to end by itself, and has its actors end it when its time is up.</summary>
+    private void EndSample(Action ended)
     {
-        var now = Lane.Now;
         if (_loop.Core.IsBetweenSamples)
         {
             ended();
+            return;
         }
-        else if (now < limit)
+
+        // A lane handles every message before its next timer, so each of these is done before the next look.
+        var now = Lane.Now;
+        var open = _loop.Core.OpenFrame;
+        var end = open?.Window.End ?? TimeSpan.MaxValue;
+        if (now >= _decideBy && _loop.Core.AwaitedSample is { } awaited)
         {
-            Lane.At(now + Poll < limit ? now + Poll : limit, () => EndSampleBy(limit, ended));
+            _loop.Actors.Supervisor.Tell(new DeadlinePassed(awaited), ActorRefs.NoSender);
         }
-        else
+        else if (now >= _decideBy && open is { Actuator.HasActed: false })
         {
-            // A lane handles every message before its next timer, so each of these is done before the next begins.
-            _loop.Actors.Supervisor.Tell(new DeadlinePassed(_loop.Core.AwaitedSample ?? Next), ActorRefs.NoSender);
-            Lane.At(now, () => _loop.Actors.Actuator.Tell(CloseSample.Instance, ActorRefs.NoSender));
+            _loop.Actors.Actuator.Tell(new SampleOverdue(open.Sample), ActorRefs.NoSender);
+        }
+
+        if (now >= end || now >= _closeBy)
+        {
+            _loop.Actors.Actuator.Tell(CloseSample.Instance, ActorRefs.NoSender);
             Lane.At(now, ended);
+            return;
         }
+
+        Lane.At(now + Poll < end ? now + Poll : end, () => EndSample(ended));
     }
 
     private void Tick()

@@ -47,7 +47,7 @@ internal sealed class RungSolver(ControllerDesign design, IController? prebuilt 
                 Prediction = solved && wantsPrediction ? _controller.Predict() : null,
             };
         }
-        catch (Exception error) when (error is not OutOfMemoryException)
+        catch (Exception error)
         {
             _controller = null;
             return new RungAnswer(Outcome.Crashed, Detail: error.Message);

@@ -142,6 +142,8 @@ internal sealed class ModbusConnection
 
         if (session.Ending is { } ending)
         {
+            // The next request may be the write, and must find the new connection, not this one.
+            await deadline.MetBy(session.Retired.Task);
             return ModbusReply.Failed(ending);
         }
 
@@ -159,6 +161,7 @@ internal sealed class ModbusConnection
     private async Task KeepConnectedAsync(CancellationToken stop)
     {
         var backoff = new Backoff();
+        var isSecondChance = false;
         while (!stop.IsCancellationRequested)
         {
             using var session = new ModbusSession();
@@ -169,15 +172,24 @@ internal sealed class ModbusConnection
 
             var connectedAt = Stopwatch.GetTimestamp();
             await session.ListenAsync(stop);
-            if (session.LastHeard != 0 || Stopwatch.GetElapsedTime(connectedAt) > Backoff.MaxPause)
+            var hasWorked = session.LastHeard != 0 || Stopwatch.GetElapsedTime(connectedAt) > Backoff.MaxPause;
+            if (hasWorked)
             {
-                // A connection that worked is opened again at once, and requests wait for it. After a failure they fail
-                // at once.
                 backoff.Reset();
+            }
+
+            // A device may hang up on one request and take the next, so a failed read must not shut out every write.
+            isSecondChance = !hasWorked && !isSecondChance && session.WasAsked && session.Ending != Late;
+
+            // Such a connection is opened again at once, and requests wait for it. After any other failure they fail at once.
+            if (hasWorked || isSecondChance)
+            {
                 _session = NextSession();
             }
 
-            await Task.Delay(backoff.Next(), stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            session.Retired.SetResult();
+            var pause = isSecondChance ? TimeSpan.Zero : backoff.Next();
+            await Task.Delay(pause, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 

@@ -22,6 +22,12 @@ internal sealed class ModbusSession : IDisposable
     /// <summary>Why the session ended, completing "The device …", or null while it lasts.</summary>
     public string? Ending => Volatile.Read(ref _ending);
 
+    /// <summary>Whether any request has been sent on it.</summary>
+    public bool WasAsked { get; private set; }
+
+    /// <summary>Ends once the session is over and it has been settled what takes its place.</summary>
+    public TaskCompletionSource Retired { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
     public async Task ConnectAsync(NetworkAddress address, CancellationToken stop)
     {
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(stop);
@@ -86,6 +92,7 @@ internal sealed class ModbusSession : IDisposable
             }
             while (!_pending.TryAdd(transaction, reply));
 
+            WasAsked |= Ending is null;
             Send(new ModbusFrame(transaction, unit, pdu).ToBytes());
         }
 

@@ -31,7 +31,8 @@ internal static class StoredJson
     public static string Write(LoopStart start)
     {
         var state = LoopStateJson.Write(start.State);
-        return JsonSerializer.Serialize(new Start(start.FirstSample, start.ObserveOnly, null, null, [], state), Format);
+        var orders = State.Of(start.State.Supervisor.Operator);
+        return JsonSerializer.Serialize(new Start(start.FirstSample, start.ObserveOnly, orders, null, [], state), Format);
     }
 
     /// <summary>

@@ -9,6 +9,8 @@ internal sealed class RecordedRig(IReadOnlyList<bool> readsInputs, IReadOnlyList
 
     internal override IReadOnlyList<double?> Resolutions => resolutions ?? [];
 
+    public override bool HasPermit => true;
+
     public override bool ReadsInput(int input) => input < readsInputs.Count && readsInputs[input];
 
     public override IRig Open(bool observeOnly) => throw new InvalidOperationException("A replay opens no rig.");

@@ -8,19 +8,20 @@ namespace ControlMesh.Numerics.Kernels;
 /// </summary>
 internal static class Precompiler
 {
-    public static void Compile(params ReadOnlySpan<Type> types)
+    private const BindingFlags Declared =
+        BindingFlags.DeclaredOnly | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static;
+
+    /// <summary>Compiles the methods of these types, and of the types inside them, that pass a filter.</summary>
+    public static void Compile(Func<MethodInfo, bool> filter, params Type[] types)
     {
-        const BindingFlags Declared =
-            BindingFlags.DeclaredOnly | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static;
-        foreach (var type in types)
+        var methods = types.Concat(types.SelectMany(type => type.GetNestedTypes(Declared))).SelectMany(type => type.GetMethods(Declared));
+        foreach (var method in methods.Where(method => !method.ContainsGenericParameters && filter(method)))
         {
-            foreach (var method in type.GetMethods(Declared))
-            {
-                if (method.MethodImplementationFlags == MethodImplAttributes.AggressiveOptimization)
-                {
-                    RuntimeHelpers.PrepareMethod(method.MethodHandle);
-                }
-            }
+            RuntimeHelpers.PrepareMethod(method.MethodHandle);
         }
     }
+
+    /// <summary>Such methods are left out when a program is compiled ahead of time.</summary>
+    public static bool IsAlwaysOptimised(MethodInfo method) =>
+        method.MethodImplementationFlags == MethodImplAttributes.AggressiveOptimization;
 }

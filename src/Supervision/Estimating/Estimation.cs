@@ -44,6 +44,7 @@ internal sealed class Estimation(LoopDesign design, EstimationState? saved)
         for (var i = 0; i < _estimators.Length; i++)
         {
             situation.Beliefs[i] = _estimators[i].Update(outputs, disturbances, applied.History, missed);
+            situation.Failures[i] = _estimators[i].Failure;
         }
     }
 

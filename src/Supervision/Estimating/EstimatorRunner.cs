@@ -29,11 +29,14 @@ internal sealed class EstimatorRunner
                 _last = memory.Belief;
             }
         }
-        catch (Exception error) when (error is not OutOfMemoryException)
+        catch (Exception)
         {
             StartAfresh();
         }
     }
+
+    /// <summary>Why it last broke down, if it has.</summary>
+    public string? Failure { get; private set; }
 
     /// <summary>The estimate for a sample, or null when there is none.</summary>
     /// <param name="outputs">The good readings, with NaN for the rest.</param>
@@ -67,7 +70,7 @@ internal sealed class EstimatorRunner
         {
             return _last is { } belief ? new EstimatorMemory(belief, _estimator!.Save()) : null;
         }
-        catch (Exception error) when (error is not OutOfMemoryException)
+        catch (Exception)
         {
             return null;
         }
@@ -88,10 +91,12 @@ internal sealed class EstimatorRunner
                 _last = new Belief(estimate, pastDisturbances);
                 return;
             }
+
+            Failure = "its estimator gave an estimate that is not finite, or of the wrong size";
         }
-        catch (Exception error) when (error is not OutOfMemoryException)
+        catch (Exception error)
         {
-            // The same as an estimate that is not sound.
+            Failure = $"its estimator threw: {error.Message}";
         }
 
         StartAfresh();

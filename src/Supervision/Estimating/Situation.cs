@@ -35,6 +35,9 @@ internal sealed class Situation(LoopDesign design)
     /// <summary>One for each estimator. It is null before the loop has started, and for an estimator that failed.</summary>
     public Belief?[] Beliefs { get; } = new Belief?[design.Estimators.Count];
 
+    /// <summary>For each estimator that has no belief, why it failed.</summary>
+    public string?[] Failures { get; } = new string?[design.Estimators.Count];
+
     public void Set(long sample, double[] outputs, bool? permit, AppliedInputs applied, bool hasStarted)
     {
         Sample = sample;

@@ -22,15 +22,19 @@ internal sealed class ModeSelector
         _design = design;
         _watch = new ReadingWatch(design, saved.Readings);
         _recovery = new TripRecovery(design, saved.Recovery);
+        var inputs = design.Process.Inputs;
         var state = saved.Operator with
         {
             Pinned = design.RungNamed(saved.Operator.Pinned) < 0 ? null : saved.Operator.Pinned,
             Setpoints = saved.Operator.Setpoints.ToDictionary(entry => entry.Key, WithinTrip),
-            InputsInManual = saved.Operator.InputsInManual
-                .Where(entry => design.Process.Inputs.Any(input => input.Name == entry.Key))
-                .ToDictionary(),
+            InputsInManual = inputs
+                .Where(input => saved.Operator.InputsInManual.ContainsKey(input.Name))
+                .ToDictionary(input => input.Name, input => input.HardLimits.Clamp(saved.Operator.InputsInManual[input.Name])),
         };
-        Orders = new Orders(state, RowOf(state.Setpoints), saved.ManualInputs);
+
+        // A wish beyond narrowed limits is dropped, or widening them again would move the input with no command.
+        var manualInputs = saved.ManualInputs?.Select((value, i) => inputs[i].HardLimits.Clamp(value)).ToArray();
+        Orders = new Orders(state, RowOf(state.Setpoints), manualInputs);
         NextEntry = design.Schedule.Count(entry => entry.At <= state.FiredThrough);
     }
 

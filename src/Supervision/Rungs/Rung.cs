@@ -60,6 +60,9 @@ internal sealed class Rung
     /// <summary>This sample's request, or null when its estimator or its memory broke down.</summary>
     public ControlRequest? Request { get; private set; }
 
+    /// <summary>Why there is no request, if an exception or an estimator is to blame.</summary>
+    public string? Breakdown { get; private set; }
+
     /// <summary>This sample's answer as judged, or null while it may still come.</summary>
     public RungAnswer? Answer { get; private set; }
 
@@ -77,20 +80,22 @@ internal sealed class Rung
             Request = _requests.Remember(request) ? request : null;
             JudgeModel(request);
         }
-        catch (Exception error) when (error is not OutOfMemoryException)
+        catch (Exception error)
         {
             // A user's own controller may throw anything here, and must take only its own rung down.
             _requests.Forget();
             Request = null;
+            Breakdown = $"it threw: {error.Message}";
         }
 
         DemoteIfMismatched();
     }
 
-    /// <summary>Starts a sample on which the rung cannot be asked.</summary>
-    public void BeginWithoutEstimate()
+    /// <summary>Starts a sample on which the rung cannot be asked, for the reason given.</summary>
+    public void BeginWithoutEstimate(string? failure)
     {
         Reset();
+        Breakdown = failure;
         DemoteIfMismatched();
     }
 
@@ -123,6 +128,7 @@ internal sealed class Rung
     {
         FailedLast = Answer is { Outcome: not Outcome.Valid };
         Request = null;
+        Breakdown = null;
         Answer = null;
     }
 

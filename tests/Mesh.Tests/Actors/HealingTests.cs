@@ -79,6 +79,56 @@ public class HealingTests
         Assert.Equal((Mode.Auto, true), (run[7].Mode, run[7].Outcome?.Succeeded));
     }
 
+    [Theory]
+    [InlineData(true, 0)]
+    [InlineData(false, 3)]
+    public void A_rig_that_cannot_be_read_gets_its_safe_value_unless_it_has_a_permit(bool lacksPermit, double heater)
+    {
+        var rig = new ScriptedRig((sample, _) => sample < 3 ? 35 : throw new IOException("No answer.")) { LacksPermit = lacksPermit };
+
+        rig.Loop(Heater.Yaml(signals: "heater: {safe: 0}")).Run(15);
+
+        Assert.Equal(heater, rig.Heater, 1e-6);
+    }
+
+    [Fact]
+    public void Nonsense_from_a_driver_is_not_written_back()
+    {
+        var rig = new ScriptedRig((_, _) => 35) { Clamped = [1e300] };
+
+        rig.Loop(Heater.Yaml(signals: "heater: {max-move: 0.25}")).Run(5);
+
+        Assert.All(rig.Writes, write => Assert.Equal(3, write, 1e-6));
+    }
+
+    [Fact]
+    public void A_stop_waits_for_a_write_that_is_under_way_before_it_writes_the_safe_value()
+    {
+        var rig = new ScriptedRig((_, _) => 35) { NeverConfirmsAt = 2 };
+        var writesWhenItLanded = 0;
+
+        rig.Loop(Heater.Yaml(signals: "heater: {safe: 0}").Replace("period: 1s", "period: 5s", StringComparison.Ordinal))
+            .At(TimeSpan.FromSeconds(10.1), loop => loop.Clock.Stop(() => { }))
+            .At(TimeSpan.FromSeconds(12), _ => writesWhenItLanded = rig.Writes.Count)
+            .Run(4);
+
+        Assert.Equal((3, 4, 0), (writesWhenItLanded, rig.Writes.Count, rig.Heater));
+    }
+
+    [Fact]
+    public void A_stop_does_not_wait_behind_the_retune_of_a_slow_loop()
+    {
+        var yaml = Heater.Yaml("{at: 0s, type: controller-delay, delay: 50s}").Replace("period: 1s", "period: 100s", StringComparison.Ordinal);
+        var halted = TimeSpan.Zero;
+
+        new VirtualLoop(yaml)
+            .At(TimeSpan.FromSeconds(1), loop => loop.Clock.HaltBetweenSamples(() => halted = loop.Lane.Now))
+            .At(TimeSpan.FromSeconds(2), loop => loop.Clock.Hurry())
+            .Run(1);
+
+        Assert.InRange(halted.TotalSeconds, 2.5, 2.6);
+    }
+
     [Fact]
     public async Task A_lane_outlives_a_timer_that_throws_and_says_so()
     {

@@ -174,6 +174,8 @@ public sealed class MeshRunnerTests : IDisposable
 
         public override IReadOnlyList<string> Warnings => ["The bench is cold."];
 
+        public override bool HasPermit => false;
+
         public override bool ReadsInput(int input) => false;
 
         public override IRig Open(bool observeOnly)

@@ -69,6 +69,19 @@ public class RetuningTests
     }
 
     [Fact]
+    public void Widening_a_limit_again_does_not_move_an_input_in_manual()
+    {
+        var run = new VirtualLoop(Yaml())
+            .Command(2, new ChangeMode(Manual: true))
+            .Command(3, Heat(5))
+            .Retune(5, Yaml(signals: "heater: {limits: [0, 3.5]}"))
+            .Retune(8, Yaml())
+            .Run(12);
+
+        Assert.All(run[5..], record => Assert.Equal(3.5, record.Input(0)));
+    }
+
+    [Fact]
     public void In_manual_with_a_dead_sensor_the_next_value_is_written()
     {
         var rig = new ScriptedRig((sample, _) => sample < 10 ? 35 : double.NaN);

@@ -16,6 +16,14 @@ internal sealed class ScriptedRig(Func<long, Random, double> temperature) : RigD
 
     public double Heater { get; set; } = 3;
 
+    public bool LacksPermit { get; init; }
+
+    /// <summary>What the rig reports that it took in place of each write, if anything.</summary>
+    public double[]? Clamped { get; init; }
+
+    /// <summary>Ends the write that is never confirmed, after all.</summary>
+    public TaskCompletionSource<WriteOutcome> Unconfirmed { get; } = new();
+
     public long? NeverConfirmsAt { get; init; }
 
     /// <summary>Changes each sample's reading, or throws in its place.</summary>
@@ -26,6 +34,8 @@ internal sealed class ScriptedRig(Func<long, Random, double> temperature) : RigD
     public VirtualLoop Loop(string yaml) => _loop = new VirtualLoop(OnThisRig(yaml), this);
 
     public Action<LoopContext> RetuneTo(string yaml) => _ => _loop!.RetuneNow(OnThisRig(yaml));
+
+    public override bool HasPermit => !LacksPermit;
 
     public override bool ReadsInput(int input) => true;
 
@@ -41,7 +51,7 @@ internal sealed class ScriptedRig(Func<long, Random, double> temperature) : RigD
     {
         Heater = inputs.Span[0];
         Writes.Add(Heater);
-        return _sample == NeverConfirmsAt ? new(new TaskCompletionSource<WriteOutcome>().Task) : new(new WriteOutcome(Succeeded: true));
+        return _sample == NeverConfirmsAt ? new(Unconfirmed.Task) : new(new WriteOutcome(Succeeded: true, Clamped: Clamped));
     }
 
     public ValueTask DisposeAsync() => ValueTask.CompletedTask;

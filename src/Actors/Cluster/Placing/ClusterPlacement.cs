@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Akka.Actor;
 using ControlMesh.Actors.Cluster.Messaging;
+using ControlMesh.Actors.Hosting;
 using ControlMesh.Actors.Loops;
 using ControlMesh.Actors.Recording;
 using ControlMesh.Actors.Solving;
@@ -34,7 +35,7 @@ internal sealed class ClusterPlacement(EdgeRpc rpc, EventBus events) : IRungPlac
     {
         system.ActorOf(ActorProps.For(() => new PlannerActor(this, events)), "planner");
         system.ActorOf(ActorProps.For(() => new EdgeRpcActor(rpc)), EdgeRpcActor.Name);
-        LaneWarmUp.Run();
+        WarmUp.CompileRemoteRungs();
     }
 
     /// <summary>An edge's loops have stopped before it leaves, and it hosts nothing for others.</summary>

@@ -173,7 +173,7 @@ internal sealed class LoopDescriber(LiveMesh mesh, AlarmBoard alarms, IClusterVi
             answer?.Outcome ?? Outcome.None,
             answer?.Solve > TimeSpan.Zero ? answer.Solve.Ms() : null,
             answer?.Iterations ?? 0,
-            report?.Reason,
+            report?.Reason.ToView(),
             report?.SamplesToPromotion ?? 0,
             place.Primary, place.Standby);
     }

@@ -119,7 +119,7 @@ internal sealed record DisturbanceView(
 
 internal sealed record RungView(
     string Name, string Type, RungState State, bool Serving, Outcome Outcome, double? SolveMs, int Iterations,
-    Reason? Reason, int SamplesToPromotion, string? Node, string? Standby);
+    ApiViews.Reason? Reason, int SamplesToPromotion, string? Node, string? Standby);
 
 internal sealed record Prediction(
     string Controller, DateTimeOffset From, double StepMs, Dictionary<string, double?[]> Outputs);

@@ -13,7 +13,7 @@ namespace ControlMesh.Gateway.Api.Past;
 
 internal sealed record Breakdown(
     string Loop, string Node, DateTimeOffset Date, long Sample, string Controller, Mode Mode,
-    long SkippedBefore, double PeriodMs, Reason? Reason,
+    long SkippedBefore, double PeriodMs, ApiViews.Reason? Reason,
     double DeadlineMs, double StartedMs, double? SensedMs, double? EstimatedMs,
     double? AskedMs, double? DecidedMs, double WrittenMs,
     RungBreakdown[] Rungs);
@@ -48,7 +48,7 @@ internal sealed class TimingRoutes(LiveMesh mesh, LoopTimings timings, IHistory 
         var stages = sample.Stages;
         return new Breakdown(
             name, cluster.NodeName(), sample.Date, sample.Sample, sample.ControlSource, sample.Mode,
-            sample.SkippedBefore, sample.Period.Ms(), sample.Reason,
+            sample.SkippedBefore, sample.Period.Ms(), sample.Reason.ToView(),
             stages.Deadline.Ms(), stages.Started.Ms(), stages.Sensed?.Ms(), stages.Estimated?.Ms(),
             stages.Asked?.Ms(), stages.Decided?.Ms(),
             stages.Written.Ms(),

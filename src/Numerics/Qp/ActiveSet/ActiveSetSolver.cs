@@ -24,6 +24,7 @@ internal sealed unsafe class ActiveSetSolver : IQpSolver
     private QpMatrices _matrices;
 
     static ActiveSetSolver() => Precompiler.Compile(
+        Precompiler.IsAlwaysOptimised,
         typeof(ActiveSetSolver), typeof(WorkingSet), typeof(GramInverse), typeof(Candidate), typeof(DualIteration),
         typeof(Stationarity), typeof(QpVectors), typeof(QpMatrices), typeof(Vectors));
 

@@ -117,6 +117,8 @@ public sealed class LiveReplayTests : IDisposable
 
         internal override IReadOnlyList<double?> Resolutions => [0.25];
 
+        public override bool HasPermit => true;
+
         public override bool ReadsInput(int input) => true;
 
         public override IRig Open(bool observeOnly) => this;
