@@ -66,6 +66,29 @@ public sealed class ModbusLinkTests : IAsyncLifetime
         }
     }
 
+    [Fact]
+    public void Reads_that_shut_out_the_writes_give_way_for_longer_only_while_no_sensor_is_heard()
+    {
+        static bool SkipsAfterTwoRounds(bool heardSensor, bool lastWriteSucceeds)
+        {
+            var yielding = new ReadYielding(timeout: TimeSpan.FromSeconds(2));
+            for (var round = 0; round < 2; round++)
+            {
+                Assert.False(yielding.TakeSkip());
+                yielding.NoteRead(hasFailed: true, heardSensor);
+                yielding.NoteWrite(wasShutOut: true, succeeded: false);
+                Assert.True(yielding.TakeSkip());
+                yielding.NoteWrite(wasShutOut: false, succeeded: round == 0 || lastWriteSucceeds);
+            }
+
+            return yielding.TakeSkip();
+        }
+
+        Assert.True(SkipsAfterTwoRounds(heardSensor: false, lastWriteSucceeds: true));
+        Assert.False(SkipsAfterTwoRounds(heardSensor: true, lastWriteSucceeds: true));
+        Assert.False(SkipsAfterTwoRounds(heardSensor: false, lastWriteSucceeds: false));
+    }
+
     [Theory]
     [InlineData("6", new byte[] { 6, 6, 6 })]
     [InlineData("16", new byte[] { 16, 16 })]

@@ -81,9 +81,11 @@ internal sealed class ModbusConnection
         var done = 0;
         string? problem = Late;
         var hadTurn = await deadline.MetBy(turn.Granted.Task);
+        var isShutOut = !hadTurn;
         if (hadTurn)
         {
             problem = health.ReasonToWait;
+            isShutOut = problem is not null;
             while (problem is null && done < requests.Count)
             {
                 var connecting = _session.Task;
@@ -119,7 +121,7 @@ internal sealed class ModbusConnection
         turn.FreeLine();
         _ = inFlight.ContinueWith(
             _ => turn.End(), CancellationToken.None, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
-        replies.AsSpan(done).Fill(ModbusReply.Failed(problem ?? Late) with { HadNoTurn = !hadTurn });
+        replies.AsSpan(done).Fill(ModbusReply.Failed(problem ?? Late) with { WasShutOut = isShutOut });
         return replies;
     }
 
@@ -143,7 +145,7 @@ internal sealed class ModbusConnection
         if (session.Ending is { } ending)
         {
             // The next request may be the write, and must find the new connection, not this one.
-            await deadline.MetBy(session.Retired.Task);
+            await session.Retired.Task;
             return ModbusReply.Failed(ending);
         }
 
@@ -152,6 +154,7 @@ internal sealed class ModbusConnection
         if (session.LastHeard < askedAt)
         {
             session.Close(Late);
+            await session.Retired.Task;
         }
 
         health.Record(Late);

@@ -11,20 +11,15 @@ internal sealed class ModbusLink(ModbusRigDefinition rig) : IPointLink
     private readonly List<PointBlock> _beat =
         PointBlock.Group(rig.Points.Heartbeat is { } beat ? [beat] : [], table => table.MaxWritten);
     private readonly ModbusConnection _connection = ModbusConnection.Acquire(rig.Address);
+    private readonly ReadYielding _yielding = new(rig.Timeout);
+    private readonly int _sensors = rig.Points.Outputs.Count(point => point is not null);
     private long _lastServed;
-    private bool _lastReadFailed;
-    private bool _yieldsToWrite;
+    private ModbusReply _lastFailure = ModbusReply.Failed(ModbusConnection.Late);
     private int _disposed;
 
     public async Task<RawReading[]> ReadAsync(Deadline deadline)
     {
-        var replies = _yieldsToWrite
-            ? [.. _reads.Select(_ => ModbusReply.Failed(ModbusConnection.Late))]
-            : await ExchangeAsync([.. _reads.Select(ReadRequest)], deadline);
-        _yieldsToWrite = false;
-        _lastReadFailed = Array.Exists(replies, reply => reply.AskedAt == 0);
-        _lastServed = _lastReadFailed ? _lastServed : Stopwatch.GetTimestamp();
-
+        var replies = _yielding.TakeSkip() ? [.. _reads.Select(_ => _lastFailure)] : await ReadAllAsync(deadline);
         var readings = new RawReading[rig.Points.Read.Count];
         foreach (var (block, reply) in _reads.Zip(replies))
         {
@@ -47,6 +42,24 @@ internal sealed class ModbusLink(ModbusRigDefinition rig) : IPointLink
     private static ModbusRequest ReadRequest(PointBlock block) =>
         ModbusRequest.Read(block.Table, block.Address, block.Count);
 
+    private async Task<ModbusReply[]> ReadAllAsync(Deadline deadline)
+    {
+        var replies = await ExchangeAsync([.. _reads.Select(ReadRequest)], deadline);
+        var unanswered = Array.FindIndex(replies, reply => reply.AskedAt == 0);
+        if (unanswered < 0)
+        {
+            _lastServed = Stopwatch.GetTimestamp();
+            _yielding.NoteRead(hasFailed: false, heardSensor: true);
+            return replies;
+        }
+
+        // The outputs come first among the points that are read.
+        var answered = _reads.Where((_, block) => replies[block].Cells is not null).SelectMany(block => block.Members);
+        _lastFailure = replies[unanswered];
+        _yielding.NoteRead(hasFailed: true, heardSensor: answered.Any(member => member.Index < _sensors));
+        return replies;
+    }
+
     private RawReading ReadingOf(ModbusPoint point, PointBlock block, ModbusReply reply)
     {
         if (reply.Cells is null)
@@ -62,10 +75,7 @@ internal sealed class ModbusLink(ModbusRigDefinition rig) : IPointLink
     private async Task<string?> WriteAsync(List<PointBlock> blocks, double[] raw, Deadline deadline)
     {
         var replies = await ExchangeAsync([.. blocks.Select(block => WriteRequest(block, raw))], deadline);
-
-        // Reads that come too late to be used could keep a slow device busy for ever, and shut out the write that makes
-        // it safe.
-        _yieldsToWrite = _lastReadFailed && replies[0].HadNoTurn;
+        _yielding.NoteWrite(replies[0].WasShutOut, succeeded: Array.TrueForAll(replies, reply => reply.Problem is null));
         return replies.Where(reply => reply.Problem is not null).Select(DescribeProblem).FirstOrDefault();
     }
 

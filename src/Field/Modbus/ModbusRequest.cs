@@ -29,8 +29,8 @@ internal readonly record struct ModbusReply(
     /// </summary>
     public long AskedAt { get; init; }
 
-    /// <summary>Whether the request was never sent, because earlier ones took all its time.</summary>
-    public bool HadNoTurn { get; init; }
+    /// <summary>Whether the request was never sent, because earlier ones took all its time or went unanswered.</summary>
+    public bool WasShutOut { get; init; }
 
     public static ModbusReply Failed(string problem) => new(null, problem);
 }
