@@ -7,6 +7,7 @@ loops:
     model: air-heater
     signals:
       heater: {limits: [0, 5], max-move: 0.25, safe: 0}
+      temperature: {trip: [0, 55]}
     plant:
       type: mqtt
       address: 127.0.0.1:1883

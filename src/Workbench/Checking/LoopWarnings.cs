@@ -7,7 +7,8 @@ using static System.FormattableString;
 namespace ControlMesh.Workbench.Checking;
 
 /// <summary>
-/// What would go wrong in a loop that is valid: tunings that are unstable, and set points that cannot be held.
+/// What would go wrong in a loop that is valid: tunings that are unstable, set points that cannot be held, and gaps in
+/// its guards.
 /// </summary>
 internal static class LoopWarnings
 {
@@ -20,7 +21,11 @@ internal static class LoopWarnings
     {
         var unreachable = Unreachable(loop).Take(MaxSetpointWarnings + 1).Select((warning, i) =>
             i < MaxSetpointWarnings ? warning : "Later entries of the schedule are unreachable too.");
-        return Unstable(loop, known).Concat(unreachable).Select(warning => $"Loop '{loop.BaseName}': {warning}");
+        return Unstable(loop, known)
+            .Concat(unreachable)
+            .Concat(LockOutWarnings.Of(loop.Process))
+            .Concat(UnguardedWarnings.Of(loop))
+            .Select(warning => $"Loop '{loop.BaseName}': {warning}");
     }
 
     private static IEnumerable<string> Unstable(LoopDesign loop, IReadOnlyList<string> known)

@@ -7,6 +7,13 @@ public sealed class CheckWarningTests
     private const string TwoValves = "period: 1s, signals: {u: {limits: [-1, 1]}, v: {limits: [-10, 10]}}, "
         + "model: {type: transfer-functions, inputs: [u, v], outputs: {y: {u: {gain: 2, lags: [9s]}, v: {gain: 1, lags: [5s]}}}}";
 
+    /// <summary>With the input at its safe value, the output rests at 38 − 0.6·30 = 20.</summary>
+    private const string GuardedRig = "period: 1s, operating-point: {u: 30, y: 38}, "
+        + "model: {type: transfer-functions, inputs: [u], outputs: {y: {u: {gain: 0.6, lags: 8s}}}}, "
+        + "signals: {u: {limits: [0, 100], safe: 0}, y: {range: [0, 100], unit: C, trip: [0, 70]}}, "
+        + "plant: {type: modbus, address: 127.0.0.1, heartbeat: {coil: 0}, "
+        + "points: {y: {input-register: 0, format: int16, gain: 0.1, invalid: []}, u: {holding-register: 0}}}";
+
     [Fact]
     public async Task The_published_MPC_on_the_non_minimum_phase_tank_is_unstable()
     {
@@ -48,6 +55,31 @@ public sealed class CheckWarningTests
     [InlineData("period: 1s, signals: {u: {limits: [-1, 1]}}, model: {type: transfer-functions, inputs: [u], outputs: {y: {u: {gain: 0.1, integrating: true}}}}", "{at: 5s, set: {y: 1000}}")]
     public async Task A_set_point_that_can_just_be_held_is_no_warning(string loop, string schedule) =>
         Assert.Empty(await Check($"{loop}, schedule: [{schedule}]"));
+
+    [Fact]
+    public async Task A_guarded_rig_has_no_warning() => Assert.Empty(await Check(GuardedRig));
+
+    [Theory]
+    [InlineData(", trip: [0, 70]", "", "No signal has a trip")]
+    [InlineData("range: [0, 100], ", "", "no range for 'y'")]
+    [InlineData(", invalid: []", "", "error code in 'y'")]
+    [InlineData(", trip:", ", critical: false, trip:", "goes on without 'y'")]
+    [InlineData("period: 1s", "period: 1s, supervisor: {frozen-after: off}", "frozen test is off for 'y'")]
+    [InlineData("heartbeat: {coil: 0}, ", "", "no heartbeat")]
+    [InlineData("trip: [0, 70]", "trip: [21, 70]", "take 'y' past its trip at 21")]
+    [InlineData("lags: 8s", "integrating: true", "take 'y' past its trip at 0")]
+    [InlineData("gain: 0.6, lags: 8s", "gain: -0.000001, integrating: true", "take 'y' past its trip at 70")]
+    public async Task Each_gap_in_the_guards_of_a_rig_is_one_warning(string guard, string gap, string warning) =>
+        Assert.Contains(warning, Assert.Single(await Check(GuardedRig.Replace(guard, gap, StringComparison.Ordinal))));
+
+    [Fact]
+    public async Task An_input_without_a_safe_value_is_a_warning_unless_it_is_meant_to_hold()
+    {
+        var withoutTrip = GuardedRig.Replace(", trip: [0, 70]", "", StringComparison.Ordinal);
+
+        Assert.Contains("no safe value for 'u'", (await Check(withoutTrip.Replace(", safe: 0", "", StringComparison.Ordinal)))[1]);
+        Assert.Single(await Check(withoutTrip.Replace("safe: 0", "safe: hold", StringComparison.Ordinal)));
+    }
 
     private static async Task<string[]> Check(string loop, string rung = "{type: linear-mpc}")
     {
