@@ -12,7 +12,10 @@ public sealed record ControlRequest
     /// <summary>The estimate at k.</summary>
     public required Estimate Estimate { get; init; }
 
-    /// <summary>The outputs as read at k, with NaN for one that is bad or has no sensor.</summary>
+    /// <summary>
+    /// The outputs as read at k, with NaN for one that is bad or has no sensor. Between the readings of a slow sensor,
+    /// a supervised loop gives what it predicts the sensor would read.
+    /// </summary>
     public required ReadOnlyMemory<double> Readings { get; init; }
 
     /// <summary>Row i is every output's set point at sample k + i. It may reach further than this controller's preview.</summary>

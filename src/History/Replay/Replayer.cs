@@ -160,7 +160,8 @@ internal sealed class Replayer(HistoryReader history)
             var text = source.SourceOf(incarnation);
             var rig = new RecordedRig(incarnation.Layout.ReadsInputs, incarnation.Layout.Resolutions);
             var options = Options with { StandInRig = _ => rig };
-            var recorded = _designs.GetOrAdd(incarnation.Design, _ => new Lazy<LoopDesign>(() => LoopReader.FromSource(text, options))).Value;
+            var design = new Lazy<LoopDesign>(() => LoopReader.FromSource(text, options));
+            var recorded = _designs.GetOrAdd(incarnation.Design, design).Value;
             return edited is null || edited.SamplesAlike(recorded)
                 ? (recorded, edited, null)
                 : (null, null, "The edited loop has another period or other signals than were recorded.");

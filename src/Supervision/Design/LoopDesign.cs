@@ -80,13 +80,19 @@ internal sealed record LoopDesign
     public bool HasUnchanged(RungDefinition rung, LoopDesign next) =>
         ProcessSource == next.ProcessSource && Rungs.Any(own => own.Name == rung.Name && own.Source == rung.Source);
 
-    /// <summary>The index of our estimator that estimates the same thing in the same way as another design's, or -1.</summary>
-    public int EstimatorLike(int estimator, LoopDesign next)
+    /// <summary>Whether another design has the same model, and measures the same signals.</summary>
+    public bool HasSameModelAndSensors(LoopDesign next)
     {
         static IEnumerable<bool> Sensors(ProcessSetup process) =>
             process.Outputs.Concat(process.Disturbances).Select(signal => signal.Measured);
 
-        if (ModelSource != next.ModelSource || !Sensors(Process).SequenceEqual(Sensors(next.Process)))
+        return ModelSource == next.ModelSource && Sensors(Process).SequenceEqual(Sensors(next.Process));
+    }
+
+    /// <summary>The index of our estimator that estimates the same thing in the same way as another design's, or -1.</summary>
+    public int EstimatorLike(int estimator, LoopDesign next)
+    {
+        if (!HasSameModelAndSensors(next))
         {
             return -1;
         }

@@ -1,4 +1,5 @@
 using ControlMesh.Field;
+using ControlMesh.Plants;
 using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Screens;
 using ControlMesh.Supervision.State;
@@ -18,6 +19,9 @@ internal sealed class Estimation(LoopDesign design, EstimationState? saved)
     private readonly EstimatorRunner[] _estimators =
         [.. design.Estimators.Select((estimator, i) => new EstimatorRunner(estimator, design.Process, saved?.Estimators[i]))];
 
+    private readonly BlindHold? _blindHold = BlindHold.IsNeeded(design.Process) ? new(design, saved?.BlindHold ?? default) : null;
+
+    private SlowSensors? _slowSensors = saved?.SlowSensors is { } slow ? new(design.Process, slow) : null;
     private bool _hasStarted = saved?.HasStarted ?? false;
 
     /// <summary>The last sample seen.</summary>
@@ -40,20 +44,30 @@ internal sealed class Estimation(LoopDesign design, EstimationState? saved)
             return;
         }
 
+        FillInSlowSensors(readings, applied.History, missed, outputs);
         var disturbances = UsableValues(readings.Disturbances);
         for (var i = 0; i < _estimators.Length; i++)
         {
             situation.Beliefs[i] = _estimators[i].Update(outputs, disturbances, applied.History, missed);
             situation.Failures[i] = _estimators[i].Failure;
         }
+
+        _blindHold?.Update(situation);
     }
 
     public EstimationState Capture() =>
-        new(Sample, _hasStarted, _screen.Capture(), [.. _estimators.Select(estimator => estimator.Capture())]);
+        new(Sample, _hasStarted, _screen.Capture(), [.. _estimators.Select(estimator => estimator.Capture())])
+        {
+            SlowSensors = _slowSensors?.Capture(),
+            BlindHold = _blindHold?.Capture() ?? default,
+        };
 
     /// <summary>A stage with the same verdicts on the sensors, whose estimators start afresh.</summary>
     public Estimation Healed() =>
-        new(design, new EstimationState(Sample, _hasStarted, _screen.Capture(), new EstimatorMemory?[_estimators.Length]));
+        new(design, new EstimationState(Sample, _hasStarted, _screen.Capture(), new EstimatorMemory?[_estimators.Length])
+        {
+            BlindHold = _blindHold?.Capture() ?? default,
+        });
 
     private static double[] UsableValues(ReadOnlySpan<ScreenedReading> readings)
     {
@@ -64,5 +78,25 @@ internal sealed class Estimation(LoopDesign design, EstimationState? saved)
         }
 
         return values;
+    }
+
+    private void FillInSlowSensors(ScreenedReadings readings, Series pastInputs, long missed, double[] outputs)
+    {
+        var time = design.TimeOf(Sample);
+        if (missed > LongestGap)
+        {
+            _slowSensors = null;
+            return;
+        }
+
+        if (_slowSensors is null && SlowSensors.AreNeeded(readings.Outputs, time, design.Period) && _estimators[0].Last is { } last)
+        {
+            _slowSensors = SlowSensors.From(design.Process, last, pastInputs.Skip((int)missed + 1));
+        }
+
+        if (_slowSensors?.FillIn(time, readings, pastInputs, (int)missed, outputs) == false)
+        {
+            _slowSensors = null;
+        }
     }
 }

@@ -38,6 +38,9 @@ internal sealed class EstimatorRunner
     /// <summary>Why it last broke down, if it has.</summary>
     public string? Failure { get; private set; }
 
+    /// <summary>The estimate for the last sample, if there was one.</summary>
+    public Belief? Last => _last;
+
     /// <summary>The estimate for a sample, or null when there is none.</summary>
     /// <param name="outputs">The good readings, with NaN for the rest.</param>
     /// <param name="disturbances">The same for the disturbances.</param>

@@ -20,7 +20,10 @@ internal sealed class Situation(LoopDesign design)
 
     public ScreenedReadings Readings { get; } = new(design.Process);
 
-    /// <summary>The good readings of the outputs, with NaN for the rest. Requests hold this array, so it is never reused.</summary>
+    /// <summary>
+    /// The good readings of the outputs, with NaN for those that are lost. Between a slow sensor's readings it is what
+    /// the sensor would read. Requests hold this array, so it is never reused.
+    /// </summary>
     public double[] Outputs { get; private set; } = [];
 
     /// <summary>Whether the rig allows writes, or null when that could not be read.</summary>
@@ -37,6 +40,12 @@ internal sealed class Situation(LoopDesign design)
 
     /// <summary>For each estimator that has no belief, why it failed.</summary>
     public string?[] Failures { get; } = new string?[design.Estimators.Count];
+
+    /// <summary>While a critical reading is lost, the inputs that keep the process where it was. Null means as they are.</summary>
+    public double[]? SteadyInputs { get; set; }
+
+    /// <summary>After the loss of an output that is not critical, where inputs must go first. NaN leaves one free.</summary>
+    public double[]? SettlingInputs { get; set; }
 
     public void Set(long sample, double[] outputs, bool? permit, AppliedInputs applied, bool hasStarted)
     {
@@ -58,6 +67,8 @@ internal sealed class Situation(LoopDesign design)
         IsComplete = false;
         CompletedAt = default;
         Outputs = [];
+        SteadyInputs = null;
+        SettlingInputs = null;
         _applied = null;
         Array.Clear(Beliefs);
     }

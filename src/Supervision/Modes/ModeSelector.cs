@@ -113,7 +113,7 @@ internal sealed class ModeSelector
 
         if (_watch.Blindness is { } blindness)
         {
-            return Decision.GoSafe(blindness);
+            return Decision.GoSafe(blindness) with { Inputs = HeldWhenBlind(situation) };
         }
 
         return null;
@@ -142,6 +142,11 @@ internal sealed class ModeSelector
             Change(State with { InputsInManual = State.LeftWhereTheyAre() });
         }
     }
+
+    /// <summary>The steady inputs, but for those that an operator has taken to manual, which stay as they are.</summary>
+    private double[]? HeldWhenBlind(Situation situation) => situation.SteadyInputs is { } steady
+        ? [.. _design.Process.Inputs.Select((input, i) => State.InputsInManual.ContainsKey(input.Name) ? double.NaN : steady[i])]
+        : null;
 
     private string? RefusalNow(LoopCommand command) => command switch
     {

@@ -68,7 +68,7 @@ internal sealed class ReadingWatch
 
         // Once a signal is lost, only a good reading brings it back, whatever max-blind is changed to.
         watched.BadRun = Math.Min(watched.BadRun + 1, _maxBlind);
-        if (watched.BadRun == _maxBlind)
+        if (watched.BadRun == _maxBlind && reading.IsLost)
         {
             watched.Blindness ??= new Reason(
                 ReasonCode.Blind, $"The reading of {signal.Name} has been {reading.Quality.Words()} for {_maxBlind} samples.");

@@ -18,7 +18,7 @@ internal readonly record struct WithheldSignals(Interval[]? InputBounds, double?
     {
         var readings = situation.Readings;
         var ignored = readings.AreAllGood ? 0 : LostOutputs(process, situation);
-        if (orders.InputsInManual.Count == 0 && !readings.IsAnyStuck)
+        if (orders.InputsInManual.Count == 0 && !readings.IsAnyStuck && situation.SettlingInputs is null)
         {
             return new WithheldSignals(null, null, ignored);
         }
@@ -30,6 +30,7 @@ internal readonly record struct WithheldSignals(Interval[]? InputBounds, double?
             var stuck = readings.Stuck[i];
             double? manual = orders.InputsInManual.TryGetValue(process.Inputs[i].Name, out var value) ? value : null;
             var position = stuck?.Position ?? (manual is double.NaN ? situation.Applied.History[0, i] : manual);
+            position ??= situation.SettlingInputs?[i] is { } steady && double.IsFinite(steady) ? steady : null;
             bounds[i] = position is { } at ? new Interval(at, at) : Interval.All;
 
             // An operator's value goes to a stuck valve too. That is how to try whether it can be freed.
@@ -62,7 +63,7 @@ internal readonly record struct WithheldSignals(Interval[]? InputBounds, double?
         var lost = 0UL;
         for (var i = 0; i < process.Outputs.Count; i++)
         {
-            var isBad = situation.Readings.Outputs[i].Quality is not (Quality.Good or Quality.Spike);
+            var isBad = situation.Readings.Outputs[i] is { IsLost: true, Quality: not Quality.Spike };
             if (isBad && process.Outputs[i] is { Measured: true, IsCritical: false })
             {
                 lost |= 1UL << i;

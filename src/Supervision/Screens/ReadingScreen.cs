@@ -12,7 +12,7 @@ namespace ControlMesh.Supervision.Screens;
 /// </summary>
 internal sealed class ReadingScreen
 {
-    /// <summary>A jump that is still there after this many samples is a true step.</summary>
+    /// <summary>A jump that is still there after this many readings is a true step.</summary>
     private const int LongestSpike = 2;
 
     /// <summary>A read-back within this share of its scale from what was written differs only by rounding and noise.</summary>
@@ -44,7 +44,13 @@ internal sealed class ReadingScreen
             var state = saved?.Sensors[i] ?? new SensorState();
             var spike = screening.Spike[i] + _model.Surprise.ElementAtOrDefault(i);
             var frozenTest = new FrozenTest(signal, screening.FrozenAfter[i], state.Frozen);
-            return new SensorScreen(signal, _process.Period, frozenTest, new SpikeTest(spike, maxRejected, state.Spike), state.Last);
+            return new SensorScreen(
+                signal,
+                new Renewals(signal, _process.Period, state.Renewal),
+                new FarValueTest(_process, i, state.Far),
+                new SpikeTest(spike, maxRejected, state.Spike),
+                frozenTest,
+                state.BadReports);
         }
 
         var followWithin = design.SampleAt(screening.FollowWithin);

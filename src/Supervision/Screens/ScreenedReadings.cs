@@ -59,7 +59,13 @@ internal sealed class ScreenedReadings(ProcessSetup process)
 /// <param name="IsNew">Whether it is a new measurement, and not an earlier one that was read again.</param>
 internal readonly record struct ScreenedReading(double Value, Quality Quality, TimeSpan MeasuredAt, bool IsNew)
 {
+    /// <summary>Whether it is a slow sensor's first bad report. The model stands in until the next one.</summary>
+    public bool AwaitsNextReport { get; init; }
+
     public bool IsGood => Quality == Quality.Good;
+
+    /// <summary>Whether it is bad, and nothing stands in for it.</summary>
+    public bool IsLost => !IsGood && !AwaitsNextReport;
 
     /// <summary>The value, or NaN when it is bad.</summary>
     public double Usable => IsGood ? Value : double.NaN;

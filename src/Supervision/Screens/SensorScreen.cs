@@ -3,8 +3,11 @@ using ControlMesh.Plants;
 
 namespace ControlMesh.Supervision.Screens;
 
-/// <summary>Judges one sensor's readings: each by itself, then as a possible spike, then as possibly frozen.</summary>
-internal sealed class SensorScreen(Signal signal, TimeSpan period, FrozenTest frozen, SpikeTest spike, LastReading last)
+/// <summary>
+/// Judges one sensor's readings: each by itself, then as far from all that is known, as a spike, and as frozen. Only a
+/// new reading is evidence, and its verdict stands for as long as it is read again.
+/// </summary>
+internal sealed class SensorScreen(Signal signal, Renewals renewals, FarValueTest far, SpikeTest spike, FrozenTest frozen, int badReports)
 {
     /// <summary>
     /// Noise and a sensor's own offset put honest readings a little outside the range. Beyond this share of its width,
@@ -12,19 +15,19 @@ internal sealed class SensorScreen(Signal signal, TimeSpan period, FrozenTest fr
     /// </summary>
     private const double RangeMargin = 0.1;
 
-    private LastReading _last = last;
+    /// <summary>A slow sensor is lost when this many of its reports in a row are bad.</summary>
+    private const int LostReports = 2;
+
+    private int _badReports = badReports;
 
     public Signal Signal => signal;
 
     /// <summary>Judges the reading of the sample at <paramref name="time"/>, before which some may have been missed.</summary>
     public ScreenedReading Screen(TimeSpan time, Reading reading, long missed, ModelView model)
     {
-        // A device that reports seldom is read several times for one report, which grows older.
-        var isNew = reading.Value != _last.Value || reading.Age <= _last.Age || reading.Age < period / 2;
-        _last = new LastReading(reading.Value, reading.Age, isNew ? time - reading.Age : _last.MeasuredAt);
-
+        var isNew = renewals.Add(reading, missed);
         var quality = QualityByItself(reading);
-        if (quality != Quality.Good || missed > 0)
+        if ((quality != Quality.Good || missed > 0) && !renewals.IsSlow)
         {
             spike.Forget();
         }
@@ -34,10 +37,22 @@ internal sealed class SensorScreen(Signal signal, TimeSpan period, FrozenTest fr
             quality = QualityOverTime(reading.Value, isNew, model);
         }
 
-        return new ScreenedReading(reading.Value, quality, _last.MeasuredAt, isNew);
+        _badReports = quality == Quality.Good ? 0 : Math.Min(_badReports + (isNew ? 1 : 0), LostReports);
+        var isOneBadReport = quality is not (Quality.Good or Quality.Frozen) && Renewals.IsReport(reading) && _badReports < LostReports;
+        return new ScreenedReading(reading.Value, quality, time - renewals.Age, isNew)
+        {
+            AwaitsNextReport = isOneBadReport && renewals.IsSlow,
+        };
     }
 
-    public SensorState Capture() => new() { Last = _last, Frozen = frozen.Evidence, Spike = spike.Evidence };
+    public SensorState Capture() => new()
+    {
+        Renewal = renewals.State,
+        Far = far.Evidence,
+        Spike = spike.Evidence,
+        Frozen = frozen.Evidence,
+        BadReports = _badReports,
+    };
 
     private Quality QualityByItself(Reading reading)
     {
@@ -64,7 +79,21 @@ internal sealed class SensorScreen(Signal signal, TimeSpan period, FrozenTest fr
 
     private Quality QualityOverTime(double value, bool isNew, ModelView model)
     {
-        spike.Add(value, model.Value);
+        if (isNew)
+        {
+            far.Add(value);
+        }
+
+        if (far.IsFar)
+        {
+            return Quality.OutOfRange;
+        }
+
+        if (isNew)
+        {
+            spike.Add(value, model.Value, renewals.IsSlow);
+        }
+
         if (spike.IsSpike)
         {
             return Quality.Spike;
@@ -92,12 +121,14 @@ internal readonly record struct ModelView(double Value, bool Applies, double Inp
 /// <summary>What is known of one sensor.</summary>
 internal sealed record SensorState
 {
-    public LastReading Last { get; init; } = new(double.NaN, Age: default, MeasuredAt: default);
+    public RenewalState Renewal { get; init; }
+
+    /// <summary>How many of its reports in a row have been bad, up to the number that loses it.</summary>
+    public int BadReports { get; init; }
+
+    public FarEvidence Far { get; init; } = new();
 
     public FrozenEvidence Frozen { get; init; } = new();
 
     public SpikeEvidence Spike { get; init; } = new();
 }
-
-/// <summary>A sensor's last raw reading, by which a new measurement is told from a repeated one.</summary>
-internal readonly record struct LastReading(double Value, TimeSpan Age, TimeSpan MeasuredAt);

@@ -8,7 +8,7 @@ namespace ControlMesh.Supervision.Screens;
 /// <param name="evidence">What it goes on from.</param>
 internal sealed class SpikeTest(double threshold, int maxRejected, SpikeEvidence evidence)
 {
-    /// <summary>The mean change is taken over about this many samples, and is trusted after half as many.</summary>
+    /// <summary>The mean change is taken over about this many readings, and is trusted after half as many.</summary>
     private const int Memory = 16;
 
     /// <summary>Eight mean changes of white noise are more than six standard deviations.</summary>
@@ -33,12 +33,16 @@ internal sealed class SpikeTest(double threshold, int maxRejected, SpikeEvidence
     /// <summary>Takes a new reading that is good in every other way.</summary>
     /// <param name="value">The reading.</param>
     /// <param name="model">What the open-loop model has for this signal.</param>
-    public void Add(double value, double model)
+    /// <param name="isSlow">Whether the sensor reports seldom. Waiting is then costly, so only one report is doubted.</param>
+    public void Add(double value, double model, bool isSlow)
     {
+        var mayReject = isSlow
+            ? _evidence.Rejected < Math.Min(1, maxRejected)
+            : _evidence.Rejected < maxRejected && _evidence.Changes >= Memory / 2;
         var change = Math.Abs(value - _evidence.Believed);
         var modelChange = Math.Abs(model - _evidence.ModelThen);
         var allowed = threshold + (NoiseFactor * _evidence.MeanChange) + (ModelFactor * modelChange);
-        if (change > allowed && _evidence.Changes >= Memory / 2 && _evidence.Rejected < maxRejected)
+        if (change > allowed && mayReject)
         {
             _evidence.Rejected++;
             return;

@@ -60,7 +60,14 @@ internal record struct ActuatorState()
 /// <param name="HasStarted">Whether the first good readings have come.</param>
 /// <param name="Screen">What is known of each sensor and actuator.</param>
 /// <param name="Estimators">One for each of the design's estimators; null for one that starts afresh.</param>
-internal sealed record EstimationState(long Sample, bool HasStarted, ScreenState Screen, EstimatorMemory?[] Estimators);
+internal sealed record EstimationState(long Sample, bool HasStarted, ScreenState Screen, EstimatorMemory?[] Estimators)
+{
+    /// <summary>What fills in between slow readings, once there has been one.</summary>
+    public SlowSensorsState? SlowSensors { get; init; }
+
+    /// <summary>What finds the inputs to hold while the loop is blind.</summary>
+    public BlindHoldState BlindHold { get; init; }
+}
 
 /// <summary>What one estimator goes on from.</summary>
 /// <param name="Belief">Its last estimate.</param>

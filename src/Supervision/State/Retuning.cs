@@ -45,11 +45,13 @@ internal static class Retuning
         {
             var inputs = actuator?.Applied.History ?? Series.Constant(to.Process.Point.Inputs.AsSpan());
             screen = ReadingScreen.UnderAnotherModel(screen, to.Process, inputs);
+            state = state with { BlindHold = state.BlindHold with { Steady = null } };
         }
 
         return state with
         {
             Screen = screen,
+            SlowSensors = from.HasSameModelAndSensors(to) ? state.SlowSensors : null,
             Estimators = [.. to.Estimators.Select((_, index) => MemoryOf(index, state, from, to))],
         };
     }

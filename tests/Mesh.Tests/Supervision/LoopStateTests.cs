@@ -54,6 +54,21 @@ public class LoopStateTests
         """
         version: 1
         loops:
+          - name: analyser
+            period: 1s
+            model: {type: transfer-functions, inputs: [a, b], outputs: {
+              quick: {a: {gain: 1, lags: 20s}, b: {gain: 0.3, lags: 30s}}, slow: {b: {gain: 1, lags: 40s, delay: 3s}}}}
+            signals: {a: {limits: [-20, 20], max-move: 1}, b: {limits: [-20, 20]}, quick: {critical: false}, slow: {interval: 17s}}
+            plant: {noise: 0.01}
+            controllers: [{type: linear-mpc}]
+            schedule: [{at: 30s, set: {quick: 9, slow: 4}}, {at: 120s, set: {quick: -9}}]
+        faults:
+          - {at: 34s, for: 40s, type: sensor-dropout, signal: quick}
+          - {at: 100s, for: 50s, type: sensor-bias, signal: slow, bias: 900}
+        """,
+        """
+        version: 1
+        loops:
           - name: column
             period: 1min
             model: wood-berry

@@ -33,11 +33,13 @@ public class ModeTests
     }
 
     [Fact]
-    public void Without_a_safe_value_a_blind_loop_holds()
+    public void Without_a_safe_value_a_blind_loop_holds_the_input_that_kept_the_process_where_it_was_seen()
     {
         var run = Run(Dropout(10, 20), "{at: 15s, set: {temperature: 36}}");
 
-        Assert.All(run[19..30], record => Assert.Equal((Mode.Safe, run[18].Input(0)), (record.Mode, record.Input(0))));
+        Assert.InRange(run[18].Input(0), 3.5, 5);
+        Assert.Equal(3, run[19].Input(0), 0.01);
+        Assert.All(run[19..30], record => Assert.Equal((Mode.Safe, run[19].Input(0)), (record.Mode, record.Input(0))));
     }
 
     [Fact]
