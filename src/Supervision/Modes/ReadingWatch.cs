@@ -1,4 +1,3 @@
-using ControlMesh.Field;
 using ControlMesh.Plants;
 using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Screens;
