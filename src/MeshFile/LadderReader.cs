@@ -28,6 +28,9 @@ internal sealed class LadderReader(
         "The score that demotes its model, or off.",
         Shape.Either(Shape.Positive, Shape.Words("off", "false")));
 
+    private static readonly Key<bool> WatchStabilityKey =
+        Keys.Flag("watch-stability", "Whether it loses charge when it oscillates or diverges.");
+
     private static readonly Key<Placement> PlaceKey = Keys.Choice(
         "place",
         "Where it runs.",
@@ -89,6 +92,7 @@ internal sealed class LadderReader(
         var estimator = entry[EstimatorKey];
         var when = entry[WhenKey];
         var mismatch = entry[MismatchKey];
+        var watchStability = entry.Get(WatchStabilityKey) ?? true;
         var place = entry.Get(PlaceKey) ?? Placement.Auto;
         var standby = entry.Get(StandbyKey) ?? false;
         if (standby && place == Placement.Local)
@@ -111,6 +115,7 @@ internal sealed class LadderReader(
             Estimator = estimator is null ? 0 : estimators.Count - 1,
             When = [.. when?.Entries.Select(ReadWhen) ?? []],
             Mismatch = mismatch is null ? MismatchMonitor.DefaultThreshold : ReadMismatch(mismatch),
+            IsStabilityWatched = watchStability,
             Place = place,
             Standby = standby,
             Source = entry.ToJson()!.ToJsonString(),

@@ -31,6 +31,8 @@ internal enum ReasonCode
     When,
     Domain,
     ModelMismatch,
+    Oscillation,
+    Divergence,
     Retuned,
     Pinned,
     Restricted,
@@ -50,6 +52,7 @@ internal enum ReasonCode
     // A rung returned.
     Recovered,
     Promoted,
+    OutsideCause,
     InRange,
     Resumed,
 

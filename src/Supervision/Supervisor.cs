@@ -20,6 +20,7 @@ internal sealed class Supervisor
     private readonly ModeSelector _modes;
     private readonly SchedulePreview _preview;
     private readonly Rung[] _rungs;
+    private readonly ControlGuard _controlGuard;
     private readonly Ladder _ladder;
     private List<LoopCommand>? _obeyed;
     private WithheldSignals _withheld;
@@ -32,7 +33,8 @@ internal sealed class Supervisor
         _modes = new ModeSelector(design, state);
         _preview = new SchedulePreview(design);
         _rungs = [.. design.Rungs.Select(rung => new Rung(rung, design, state.Rungs.GetValueOrDefault(rung.Name)))];
-        _ladder = new Ladder(_rungs);
+        _controlGuard = new ControlGuard(design, _rungs, state.ControlGuard);
+        _ladder = new Ladder(_rungs, _controlGuard);
     }
 
     /// <summary>The last sample begun.</summary>
@@ -82,6 +84,7 @@ internal sealed class Supervisor
         Decision = WithBypass(_modes.Select(situation, actuatorTrip, elapsed));
         _withheld = WithheldSignals.Of(_design.Process, situation, OperatorState);
         PrepareRungs(situation);
+        _controlGuard.Begin(situation.Readings);
         _ladder.Begin(pinned: _design.RungNamed(OperatorState.Pinned));
         for (var rung = 0; rung < _rungs.Length; rung++)
         {
@@ -132,8 +135,12 @@ internal sealed class Supervisor
     /// <summary>A supervisor with the same orders, verdicts and standings, whose rungs remember nothing else.</summary>
     public Supervisor Healed() => new(_design, CaptureWith(rung => rung.CaptureStanding())) { _obeyed = _obeyed };
 
-    private SupervisorState CaptureWith(Func<Rung, RungMemory> capture) =>
-        _modes.Capture() with { Sample = Sample, Rungs = _rungs.ToDictionary(rung => rung.Name, capture) };
+    private SupervisorState CaptureWith(Func<Rung, RungMemory> capture) => _modes.Capture() with
+    {
+        Sample = Sample,
+        Rungs = _rungs.ToDictionary(rung => rung.Name, capture),
+        ControlGuard = _controlGuard.Capture(),
+    };
 
     /// <summary>The actuator tests the trips too, and must know what a recovery bypasses.</summary>
     private Decision? WithBypass(Decision? decision) =>

@@ -17,6 +17,12 @@ internal sealed class ComesBack(LoopDesign design, SampleProbe probe) : Promise(
     /// <summary>After a fault, a true model must be trusted again within this many samples plus the wait.</summary>
     private const int MismatchMemory = 300;
 
+    /// <summary>
+    /// A rung that oscillated or diverged first waits this multiple of promote-after, or of its time in charge if that
+    /// is more: the wait is eight periods, and two must have been seen.
+    /// </summary>
+    private const int RetryPerPromoteAfter = 10, RetryPerTimeInCharge = 4;
+
     /// <summary>For this many samples, a sound reading may be doubted as a spike.</summary>
     private const int LongestDoubt = 3;
 
@@ -116,6 +122,18 @@ internal sealed class ComesBack(LoopDesign design, SampleProbe probe) : Promise(
         }
 
         var wait = (long)Design.Supervisor.PromoteAfter << Math.Clamp(standing.Demotions - 1, 0, MaxDoublings);
+        standing.TimeInCharge += report.State == RungState.InCharge ? 1 : 0;
+        if (isDemoted && !wasDemoted)
+        {
+            // It is held to the wait that was announced, and that to the longest that it can have earned.
+            var awaitsRetry = report.Reason?.Code is ReasonCode.Oscillation or ReasonCode.Divergence;
+            standing.RetryWait = awaitsRetry ? Math.Min(report.SamplesToPromotion, LongestRetry(standing)) : 0;
+
+            // Its answers were valid all along, and only those since the demotion count towards the wait.
+            standing.GoodRun = awaitsRetry ? Math.Min(standing.GoodRun, 1) : standing.GoodRun;
+        }
+
+        wait = Math.Max(wait, standing.RetryWait);
         var isPassedOver = record.Actuator.DecisionArrived
             && record.State.Pinned is null
             && Design.RungNamed(record.ControlSource) > rung;
@@ -133,6 +151,14 @@ internal sealed class ComesBack(LoopDesign design, SampleProbe probe) : Promise(
         return null;
     }
 
+    private long LongestRetry(Standing standing)
+    {
+        var first = Math.Max(
+            (long)RetryPerPromoteAfter * Design.Supervisor.PromoteAfter,
+            RetryPerTimeInCharge * standing.TimeInCharge);
+        return first << Math.Clamp(standing.Demotions - 1, 0, MaxDoublings);
+    }
+
     private bool IsModelTrue(int rung) =>
         ReferenceEquals(Design.Simulated?.Process, Design.Process)
             && ReferenceEquals(Design.Rungs[rung].Design.PredictionModel, Design.Process.Sampled);
@@ -144,6 +170,10 @@ internal sealed class ComesBack(LoopDesign design, SampleProbe probe) : Promise(
         public long GoodRun { get; set; }
 
         public int Demotions { get; set; }
+
+        public long TimeInCharge { get; set; }
+
+        public long RetryWait { get; set; }
 
         public bool IsFaultToBlame { get; set; }
 

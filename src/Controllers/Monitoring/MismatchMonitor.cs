@@ -34,6 +34,18 @@ internal sealed class MismatchMonitor
         _lastReadings = new double[model.OutputCount];
     }
 
+    /// <summary>The score with no allowance for a miss that has become steady. It stays high while a fault lasts.</summary>
+    public double StrictScore()
+    {
+        var score = 0.0;
+        foreach (var output in _outputs)
+        {
+            score = Math.Max(score, output.StrictScore);
+        }
+
+        return score;
+    }
+
     /// <summary>A new monitor, or null for a controller that does not predict.</summary>
     public static MismatchMonitor? For(ControllerDesign design) => design.PredictionModel is { } model ? new(design.Process, model) : null;
 

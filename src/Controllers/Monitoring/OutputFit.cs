@@ -20,9 +20,6 @@ internal sealed class OutputFit
     /// <summary>A model with an unmeasured disturbance expects to be surprised, and may be wrong by this much more.</summary>
     private const double DisturbedAllowance = 2;
 
-    /// <summary>An output without range or limits is taken to span this many times its largest size so far.</summary>
-    private const double SpanPerSize = 3;
-
     /// <summary>
     /// The window is the lesser of these shares of the plant's and the output's own time constant. An offset then counts
     /// for about the same small part of itself on a quick plant as on a slow one.
@@ -41,8 +38,7 @@ internal sealed class OutputFit
     private readonly double _time;
     private readonly double _window;
     private readonly double _spanShare;
-    private readonly bool _spanIsKnown;
-    private double _span;
+    private SignalSpan _span;
     private double _samples;
     private double _lastMiss;
     private double _steadyMiss;
@@ -55,13 +51,17 @@ internal sealed class OutputFit
 
     private OutputFit(Signal output, double time, double window, double spanShare)
     {
-        var width = double.IsFinite(output.Range.Width) ? output.Range.Width : output.HardLimits.Width;
-        _spanIsKnown = double.IsFinite(width);
-        (_time, _window, _spanShare, _span) = (time, window, spanShare, _spanIsKnown ? width : output.Scale);
+        _time = time;
+        _window = window;
+        _spanShare = spanShare;
+        _span = SignalSpan.OfOutput(output);
     }
 
     /// <summary>The model fits if it does with the steady miss or without it, so the end of a fault is no new surprise.</summary>
-    public double Score => Math.Min(_error, _unsteadyError) / (_allowed + _spanShare * _span);
+    public double Score => Math.Min(_error, _unsteadyError) / (_allowed + _spanShare * _span.Width);
+
+    /// <summary>The score with no allowance for a miss that has become steady.</summary>
+    public double StrictScore => _error / (_allowed + _spanShare * _span.Width);
 
     public static OutputFit[] For(ProcessSetup process)
     {
@@ -78,7 +78,7 @@ internal sealed class OutputFit
         // A window shorter than a sample takes that part of it.
         var (part, kept) = (Math.Min(1, _window), Math.Max(0, 1 - 1 / _window));
         var miss = part * (move - predicted);
-        _span = _spanIsKnown ? _span : Math.Max(_span, SpanPerSize * Math.Abs(value));
+        _span.Include(value);
 
         // An offset that is there from the start is learned at once, as the mean so far.
         _samples = Math.Min(_samples + 1, Learning * _time);
@@ -97,7 +97,7 @@ internal sealed class OutputFit
     /// <summary>Names every field that one sample leaves for the next.</summary>
     public void CopyState(StateCopier copier)
     {
-        copier.Copy(ref _span);
+        _span.CopyState(copier);
         copier.Copy(ref _samples);
         copier.Copy(ref _lastMiss);
         copier.Copy(ref _steadyMiss);

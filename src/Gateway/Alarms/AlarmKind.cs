@@ -32,6 +32,7 @@ internal sealed record AlarmKind(string Code, Priority Priority, params AlarmKin
     public static readonly AlarmKind Clamped = new("clamped", Priority.Medium, Link, Write);
     public static readonly AlarmKind Reading = new("reading", Priority.Medium, Link);
     public static readonly AlarmKind Limit = new("limit", Priority.Medium, Trip);
+    public static readonly AlarmKind Unsteady = new("unsteady", Priority.Medium, Trip, Safe);
     public static readonly AlarmKind Crash = new("crash", Priority.Medium);
     public static readonly AlarmKind Late = new("late", Priority.Medium, Stalled, Overload);
     public static readonly AlarmKind Fallback = new("fallback", Priority.Low, Safe, Hold, Overload, NodeLost);

@@ -46,6 +46,11 @@ internal static class SampleRules
         new(AlarmKind.Reading, Brief, record => record.Readings is { AreAllGood: false }, DescribeReadings),
         new(AlarmKind.Limit, TimeSpan.FromSeconds(1), record => PastLimit(record) >= 0, DescribeLimit),
         new(
+            AlarmKind.Unsteady,
+            default,
+            record => Unsteadiness(record) is not null,
+            record => Unsteadiness(record)!.Detail),
+        new(
             AlarmKind.Crash,
             default,
             record => record.Crashes.Count > 0,
@@ -72,6 +77,19 @@ internal static class SampleRules
             if (FailureOf(reports[rung]) is { } reason)
             {
                 return reason;
+            }
+        }
+
+        return null;
+    }
+
+    private static Reason? Unsteadiness(SampleRecord record)
+    {
+        foreach (var report in record.Rungs ?? [])
+        {
+            if (report.Warning is { } warning)
+            {
+                return warning;
             }
         }
 

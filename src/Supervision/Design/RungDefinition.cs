@@ -18,6 +18,9 @@ internal sealed record RungDefinition(string Name, string Type, ControllerDesign
     /// <summary>The mismatch score that demotes it, or null when that rule is off.</summary>
     public double? Mismatch { get; init; }
 
+    /// <summary>Whether it is watched for oscillation and divergence.</summary>
+    public bool IsStabilityWatched { get; init; } = true;
+
     public Placement Place { get; init; } = Placement.Local;
 
     /// <summary>Whether it is asked on two nodes.</summary>

@@ -2,7 +2,8 @@ namespace ControlMesh.Supervision.Rungs;
 
 /// <summary>The rules for which rung serves. The choice does not depend on the order in which answers come.</summary>
 /// <param name="rungs">The rungs, best first.</param>
-internal sealed class Ladder(Rung[] rungs)
+/// <param name="guard">Judges what the rung in charge does to the process.</param>
+internal sealed class Ladder(Rung[] rungs, ControlGuard guard)
 {
     /// <summary>The pinned rung, or else the best.</summary>
     private int _top;
@@ -32,7 +33,8 @@ internal sealed class Ladder(Rung[] rungs)
         {
             var index = (_inCharge + turn) % rungs.Length;
             var rung = rungs[index];
-            if (rung.Aside is not null || (rung.IsMismatched && index > _inCharge))
+            var controlsBadly = rung.IsMismatched || rung.Demotions.IsWaitingForRetry;
+            if (rung.Aside is not null || (controlsBadly && index > _inCharge))
             {
                 continue;
             }
@@ -54,7 +56,10 @@ internal sealed class Ladder(Rung[] rungs)
     }
 
     public RungReport ReportOn(int index) =>
-        new(rungs[index].Answer!, StateOf(index), WhyNotServing(index), rungs[index].Demotions.SamplesToPromotion);
+        new(rungs[index].Answer!, StateOf(index), WhyNotServing(index), rungs[index].Demotions.SamplesToPromotion)
+        {
+            Warning = index == _inCharge ? guard.Warning : null,
+        };
 
     /// <summary>Ends a sample whose answers are all in: demotes and promotes.</summary>
     public void End(Decision decision)
@@ -79,6 +84,8 @@ internal sealed class Ladder(Rung[] rungs)
                 rung.Demotions.Demote(rung.Answer.ReasonFor(rung.Name));
             }
         }
+
+        guard.Judge(_inCharge, decision);
     }
 
     private Obstacle ObstacleOf(int index)
@@ -153,14 +160,20 @@ internal sealed class Ladder(Rung[] rungs)
 
         return rung.LastObstacle switch
         {
-            Obstacle.Demotion when rung.Demotions.Demotion is null =>
-                new Reason(ReasonCode.Promoted, $"{rung.Name} has proved itself in shadow."),
+            Obstacle.Demotion when rung.Demotions.Demotion is null => WhyPromoted(rung),
             Obstacle.Aside => new Reason(ReasonCode.InRange, $"The process is back where {rung.Name} applies."),
             Obstacle.Pin when to == _top && to > 0 => Pinned(rung),
             Obstacle.Pin => new Reason(ReasonCode.Pinned, $"An operator has unpinned {from}."),
             _ => new Reason(ReasonCode.Recovered, $"{rung.Name} answers again."),
         };
     }
+
+    private Reason WhyPromoted(Rung rung) => rung.Demotions.Retry switch
+    {
+        { Excused: not null, CalmRun: 0 } when guard.Warning is { Code: ReasonCode.OutsideCause } outside => outside,
+        { CalmRun: 0 } => new Reason(ReasonCode.Promoted, $"{rung.Name} has served its wait, and is tried again."),
+        _ => new Reason(ReasonCode.Promoted, $"{rung.Name} has proved itself in shadow."),
+    };
 
     private int IndexOf(string name) => Array.FindIndex(rungs, rung => rung.Name == name);
 

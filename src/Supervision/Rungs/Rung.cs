@@ -17,6 +17,9 @@ internal sealed class Rung
     /// <summary>The last rung is the fallback. It never stands aside and is never demoted.</summary>
     private readonly bool _isLast;
 
+    /// <summary>How often it has been demoted for the misprediction that still lasts.</summary>
+    private int _mismatches;
+
     /// <param name="definition">The rung.</param>
     /// <param name="design">Its loop.</param>
     /// <param name="memory">What it goes on from, or null to start afresh.</param>
@@ -36,6 +39,7 @@ internal sealed class Rung
         Demotions = new DemotionTracker(design.Supervisor, standing?.Standing ?? new Standing());
         Aside = standing?.Aside;
         Mismatch = standing?.Mismatch;
+        _mismatches = standing?.Mismatches ?? 0;
         LastObstacle = memory?.LastObstacle ?? Obstacle.None;
     }
 
@@ -48,7 +52,10 @@ internal sealed class Rung
     /// <summary>Why it stands aside, or null when it does not.</summary>
     public Reason? Aside { get; private set; }
 
-    /// <summary>Why its model does not fit, or null when it does.</summary>
+    /// <summary>Whether its model's score on this sample is above its threshold. That alone is no fault.</summary>
+    public bool Mispredicts { get; private set; }
+
+    /// <summary>Set when it has controlled badly with a model that does not fit, until the model fits again.</summary>
     public Reason? Mismatch { get; private set; }
 
     /// <summary>A model is judged only where it claims to apply.</summary>
@@ -115,18 +122,35 @@ internal sealed class Rung
         }
     }
 
+    /// <summary>Demotes it for as long as its model mispredicts.</summary>
+    public void BlameModel()
+    {
+        _mismatches++;
+        Mismatch = new Reason(
+            ReasonCode.ModelMismatch,
+            $"The model of {Name} keeps mispredicting the readings, and the error is not coming back.");
+        DemoteIfMismatched();
+    }
+
     public RungMemory Capture() => CaptureStanding() with
     {
         LastRequest = _requests.Last,
         Monitor = _monitor is null ? null : StateCopier.Save(_monitor.CopyState),
     };
 
-    public RungMemory CaptureStanding() =>
-        new() { Standing = Demotions.Standing, Aside = Aside, Mismatch = Mismatch, LastObstacle = LastObstacle };
+    public RungMemory CaptureStanding() => new()
+    {
+        Standing = Demotions.Standing,
+        Aside = Aside,
+        Mismatch = Mismatch,
+        Mismatches = _mismatches,
+        LastObstacle = LastObstacle,
+    };
 
     private void Reset()
     {
         FailedLast = Answer is { Outcome: not Outcome.Valid };
+        Mispredicts = false;
         Request = null;
         Breakdown = null;
         Answer = null;
@@ -134,10 +158,17 @@ internal sealed class Rung
 
     private void JudgeModel(ControlRequest request)
     {
-        var fits = !(_monitor?.Update(request) > Definition.Mismatch);
-        Mismatch = fits
-            ? null
-            : Mismatch ?? new Reason(ReasonCode.ModelMismatch, $"The model of {Name} keeps mispredicting the readings.");
+        Mispredicts = _monitor?.Update(request) > Definition.Mismatch;
+        if (_mismatches > 0 && !(_monitor?.StrictScore() > Definition.Mismatch))
+        {
+            _mismatches = 0;
+        }
+
+        // A miss that has become steady is forgiven once, since integral action copes with it. A rung that then
+        // controls badly again has none, and must wait for the miss to end.
+        var wasForgiven = _mismatches > (Mismatch is null ? 0 : 1);
+        Mispredicts |= wasForgiven;
+        Mismatch = Mispredicts ? Mismatch : null;
     }
 
     private void DemoteIfMismatched()

@@ -5,7 +5,11 @@ namespace ControlMesh.Supervision.Rungs;
 /// <param name="State">Where it stood.</param>
 /// <param name="Reason">What kept it from serving, unless that was only a better rung.</param>
 /// <param name="SamplesToPromotion">How many more good samples a demoted rung needs.</param>
-internal readonly record struct RungReport(RungAnswer Answer, RungState State, Reason? Reason, int SamplesToPromotion);
+internal readonly record struct RungReport(RungAnswer Answer, RungState State, Reason? Reason, int SamplesToPromotion)
+{
+    /// <summary>For the rung in charge: an oscillation or a divergence that no other rung can mend.</summary>
+    public Reason? Warning { get; init; }
+}
 
 /// <summary>Where a rung stands. The numbers are stored.</summary>
 internal enum RungState : byte

@@ -94,6 +94,9 @@ internal sealed record SupervisorState
 
     /// <summary>By name. A rung that is absent starts afresh, and may be in charge at once.</summary>
     public IReadOnlyDictionary<string, RungMemory> Rungs { get; init; } = new Dictionary<string, RungMemory>();
+
+    /// <summary>The evidence on how well the rung in charge controls.</summary>
+    public ControlGuardState? ControlGuard { get; init; }
 }
 
 /// <summary>What the supervisor remembers of one rung.</summary>
@@ -104,6 +107,9 @@ internal sealed record RungMemory
     public Reason? Aside { get; init; }
 
     public Reason? Mismatch { get; init; }
+
+    /// <summary>How often it has been demoted for the misprediction that still lasts.</summary>
+    public int Mismatches { get; init; }
 
     public Obstacle LastObstacle { get; init; }
 

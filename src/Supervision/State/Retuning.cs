@@ -20,20 +20,23 @@ internal static class Retuning
             // A bypass was granted for the trips and the model that stood then. Without it, the loop trips again.
             Recovery = from.ProcessSource == to.ProcessSource ? state.Supervisor.Recovery : null,
             Rungs = to.Rungs.ToDictionary(rung => rung.Name, rung => MemoryOf(rung, state.Supervisor, from, to)),
+            ControlGuard = IsUnchanged(state.Supervisor.ControlGuard?.Rung, from, to) ? state.Supervisor.ControlGuard : null,
         },
     };
 
     private static ActuatorState CarryOver(ActuatorState state, LoopDesign from, LoopDesign to)
     {
         // The last write was not a retuned rung's own, so its first move is a takeover.
-        var servedLast = to.Rungs.FirstOrDefault(rung => rung.Name == state.Applied.ControlSource);
-        if (servedLast is null || !from.HasUnchanged(servedLast, to))
+        if (!IsUnchanged(state.Applied.ControlSource, from, to))
         {
             state.Applied = state.Applied with { WasWritten = false };
         }
 
         return state;
     }
+
+    private static bool IsUnchanged(string? name, LoopDesign from, LoopDesign to) =>
+        to.Rungs.Any(rung => rung.Name == name && from.HasUnchanged(rung, to));
 
     private static RungMemory MemoryOf(RungDefinition rung, SupervisorState state, LoopDesign from, LoopDesign to) =>
         from.HasUnchanged(rung, to) ? state.Rungs.GetValueOrDefault(rung.Name) ?? new() : RungMemory.Unproven(rung.Name);

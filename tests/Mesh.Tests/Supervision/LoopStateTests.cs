@@ -76,6 +76,23 @@ public class LoopStateTests
             controllers: [{type: arimax-mpc}, {type: linear-mpc}]
             schedule: [{at: 10min, set: {top: 97}}]
         """,
+
+        // The first rung oscillates and is retried. So does the second, which gives charge back.
+        """
+        version: 1
+        loops:
+          - name: unsteady
+            period: 1s
+            model: {type: transfer-functions, inputs: [u], outputs: {y: {u: {gain: 1, lags: [20s], delay: 1s}}}}
+            operating-point: {u: 50, y: 50}
+            signals: {u: {range: [0, 100]}, y: {range: [0, 100]}}
+            plant: {noise: 0.05}
+            supervisor: {promote-after: 5}
+            controllers:
+              - {name: first, type: pid, pairs: [{output: y, input: u, kp: 28, ti: 200s}]}
+              - {name: second, type: pid, pairs: [{output: y, input: u, kp: 30, ti: 200s}]}
+            schedule: [{at: 0s, set: {y: 53}}]
+        """,
     ];
 
     public static TheoryData<string> Cases =>
