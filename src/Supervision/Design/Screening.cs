@@ -10,7 +10,9 @@ namespace ControlMesh.Supervision.Design;
 /// <param name="FollowWithin">How long it may stay further off than that without closing in.</param>
 internal sealed record Screening(double[] FrozenAfter, double[] Spike, double[] FollowBand, TimeSpan FollowWithin)
 {
-    private const int DefaultFrozenAfter = 10, FewestRepeats = 3, MaxRepeats = 1_000_000;
+    public const int DefaultFrozenAfter = 10;
+
+    private const int FewestRepeats = 3, MaxRepeats = 1_000_000;
 
     /// <summary>Shares of a signal's range, and of its scale.</summary>
     private const double DefaultSpike = 0.1, DefaultFollowBand = 0.05;

@@ -34,7 +34,7 @@ internal sealed class Estimation(LoopDesign design, EstimationState? saved)
         Sample = sample;
 
         var readings = situation.Readings;
-        applied = _screen.Screen(design.TimeOf(sample), raw, applied, missed, readings);
+        applied = _screen.Screen(design.TimeOf(sample), raw, applied, missed, readings, _estimators[0].Last?.Estimate);
         _hasStarted = _hasStarted || (readings.AreCriticalGood && applied.Certainty != Certainty.Unknown);
 
         var outputs = UsableValues(readings.Outputs);

@@ -73,6 +73,12 @@ internal sealed class ReadingWatch
                 ReasonCode.Blind, $"The reading of {signal.Name} has been {reading.Quality.Words()} for {_maxBlind} samples.");
         }
 
+        if (reading.IsLeftBehind)
+        {
+            watched.Blindness ??= new Reason(
+                ReasonCode.Blind, $"The reading of {signal.Name} is frozen: the inputs must have moved the process.");
+        }
+
         if (signal.IsCritical)
         {
             Blindness ??= watched.Blindness;

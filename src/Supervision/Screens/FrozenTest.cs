@@ -1,159 +1,160 @@
-using System.Numerics;
 using ControlMesh.Plants;
+using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Supervision.Screens;
 
 /// <summary>
-/// Finds a sensor that repeats one value. Repeats alone prove nothing: quiet, noise-free, quantised, saturated and slowly
-/// updated sensors repeat too. So either its noise must have vanished, or the inputs must have moved the process far meanwhile.
+/// Finds a sensor that repeats one value. Repeats alone prove nothing: quiet, coarse, saturated and slowly updated
+/// sensors repeat too. So either its noise must have vanished, or the model must have moved in a way that no load, no
+/// slack in a valve and no error in the dead time accounts for. Near a trip, less of a move is enough.
 /// </summary>
-internal sealed class FrozenTest(Signal signal, double frozenAfter, FrozenEvidence evidence)
+/// <param name="signal">What the sensor measures.</param>
+/// <param name="span">The size of the changes that matter in that signal.</param>
+/// <param name="frozenAfter">How many repeats may show it frozen. Infinity switches the test off.</param>
+/// <param name="motion">What the model says of it, or null for a disturbance.</param>
+/// <param name="evidence">What the test goes on from.</param>
+internal sealed class FrozenTest(Signal signal, double span, double frozenAfter, ExpectedMotion? motion, FrozenEvidence evidence)
 {
-    /// <summary>
-    /// A noisy sensor has just changed this many times running. White noise turns round on two changes in three, a trend on none.
-    /// </summary>
-    private const int NoisyRun = 32, NoisyTurns = 8;
-
-    /// <summary>Noise spans several counts of the converter. A reading that toggles between two may simply come to rest.</summary>
-    private const double NoisyCounts = 4;
-
     /// <summary>As a share of the scale, changes below this are a noise-free signal converging.</summary>
     private const double Converged = 1e-6;
-
-    /// <summary>The model must have moved by this share of the scale, and by this many counts: no control holds a process that well.</summary>
-    private const double FarShare = 0.1, FarCounts = 1000;
-
-    /// <summary>An input has been moved when it has gone this share of its scale.</summary>
-    private const double MovedShare = 0.05;
 
     /// <summary>A reading within this share of the scale from an end of its range is saturated.</summary>
     private const double EndShare = 0.005;
 
-    private FrozenEvidence _evidence = evidence;
+    /// <summary>Whatever a sensor has shown, it is taken to be no coarser than this share of the span.</summary>
+    private const double CoarsestCount = 0.05;
 
-    public FrozenEvidence Evidence => _evidence;
+    /// <summary>The process may be later than its model by this many samples, and by this share of its dead time.</summary>
+    private const double LateSamples = 2, LateShare = 0.3;
+
+    /// <summary>The slightest evidence must also last for this share of the time that the reading has stood still.</summary>
+    private const double SlightWaitShare = 0.1;
+
+    private FrozenEvidence _evidence = evidence;
+    private SensorHabits _habits = evidence.Habits;
+
+    public FrozenEvidence Evidence => _evidence with { Habits = _habits };
 
     /// <summary>Switching the test off is how an engineer overrules its verdict.</summary>
-    public bool IsFrozen => _evidence.IsFrozen && double.IsFinite(frozenAfter);
+    public bool IsFrozen => (_evidence.HasLostNoise && double.IsFinite(frozenAfter)) || IsLeftBehind;
 
-    private bool WasNoisy =>
-        !_evidence.HasRested
-        && _evidence.Run >= NoisyRun
-        && BitOperations.PopCount(_evidence.Turns) >= NoisyTurns
-        && _evidence.TypicalChange >= NoisyCounts * _evidence.Resolution;
+    /// <summary>Whether the process has moved on from the reading. The estimate is then wrong too, and cannot stand in.</summary>
+    public bool IsLeftBehind => _evidence.IsLeftBehind && double.IsFinite(frozenAfter);
 
-    private bool StoppedDead => Math.Abs(_evidence.LastChange) > Converged * signal.Scale;
+    /// <summary>The sensor's resolution, or null while nothing has shown it. A register may be finer than its sensor.</summary>
+    public double? Count
+    {
+        get
+        {
+            var coarsest = CoarsestCount * span;
+            if (_habits.HasTurned)
+            {
+                return Math.Max(signal.Resolution ?? 0, Math.Min(_habits.SmallestChange, coarsest));
+            }
+
+            return signal.Resolution ?? (_habits.FewestRepeats is null ? null : Math.Min(_habits.SmallestStep, coarsest));
+        }
+    }
 
     /// <summary>Takes a new reading that is good in every other way.</summary>
     /// <param name="value">The reading.</param>
-    /// <param name="model">What the open-loop model has for this signal, or NaN when that says nothing.</param>
-    /// <param name="inputTravel">How far the inputs have moved since the start, in their scales.</param>
-    public void Add(double value, double model, double inputTravel)
+    /// <param name="age">How long ago it was measured.</param>
+    public void Add(double value, TimeSpan age)
     {
-        if (value != _evidence.Value)
+        var hasChanged = _habits.Add(value);
+        if (hasChanged || motion is { HasStarted: false })
         {
-            NoteChange(value - _evidence.Value);
-            _evidence.Value = value;
-            _evidence.Lowest = Math.Min(_evidence.Lowest, value);
-            _evidence.Highest = Math.Max(_evidence.Highest, value);
-            _evidence.Repeats = 0;
-            _evidence.ModelThen = model;
-            _evidence.InputsThen = inputTravel;
-            _evidence.IsFrozen = false;
+            motion?.Restart(value, Math.Max(Count ?? (MissedMove.UnknownCountOfSpan * span), _habits.TypicalChange));
+        }
+
+        if (hasChanged)
+        {
+            _evidence.HasLostNoise = false;
+            _evidence.IsLeftBehind = false;
+            _evidence.Plain = default;
+            _evidence.Slight = default;
             return;
         }
 
-        if (double.IsNaN(model + _evidence.ModelThen))
-        {
-            _evidence.ModelThen = model;
-        }
-
-        _evidence.Repeats++;
-        if (_evidence.Repeats < frozenAfter || IsFrozen || IsSaturated(value))
+        if (IsLeftBehind || !double.IsFinite(frozenAfter) || IsSaturated(value))
         {
             return;
         }
 
-        // The highest or lowest value ever seen may be where the sensor clips. Only driving further out is then a fault.
-        var push = model - _evidence.ModelThen;
-        var isExtreme = value == _evidence.Lowest || value == _evidence.Highest;
-        var isDrivenOut = double.IsFinite(signal.Range.Width) && value == (push > 0 ? _evidence.Highest : _evidence.Lowest);
-        var hadCause = Math.Abs(push) > Math.Max(FarShare * signal.Scale, FarCounts * _evidence.Resolution)
-            && _evidence.Repeats > 3 * (_evidence.FewestRepeats + 1)
-            && (StoppedDead || inputTravel - _evidence.InputsThen > MovedShare);
-        _evidence.IsFrozen = isExtreme ? hadCause && isDrivenOut : hadCause || (WasNoisy && StoppedDead);
-        _evidence.HasRested |= !IsFrozen && !WasNoisy;
+        _evidence.IsLeftBehind = motion is not null && HasStayedBehind(motion, age / motion.Period);
+        if (_habits.Repeats >= frozenAfter)
+        {
+            _evidence.HasLostNoise |= HasLostNoise();
+            _habits.HasRested |= !IsFrozen && !_habits.WasNoisy;
+        }
     }
 
-    /// <summary>Zero is where a flow or a speed stops, with a range or without.</summary>
-    private bool IsSaturated(double value) =>
-        value == 0
-        || value <= signal.Range.Low + (EndShare * signal.Scale)
-        || value >= signal.Range.High - (EndShare * signal.Scale);
-
-    private void NoteChange(double change)
+    /// <summary>Zero is where a flow or a speed stops, unless the signal is known to go below it.</summary>
+    private bool IsSaturated(double value)
     {
-        if (double.IsNaN(change))
+        var goesNegative = _habits.Lowest < 0 || IsNegative(signal.Range.Low) || IsNegative(signal.Trip?.Low ?? 0);
+        return (value == 0 && !goesNegative)
+            || value <= signal.Range.Low + (EndShare * signal.Scale)
+            || value >= signal.Range.High - (EndShare * signal.Scale);
+
+        static bool IsNegative(double limit) => double.IsFinite(limit) && limit < 0;
+    }
+
+    /// <summary>The highest or lowest value ever seen may be where the sensor clips, and noise vanishes there too.</summary>
+    private bool HasLostNoise()
+    {
+        var stoppedDead = Math.Abs(_habits.LastChange) > Converged * signal.Scale;
+        return _habits.WasNoisy && stoppedDead && _habits.Value != _habits.Lowest && _habits.Value != _habits.Highest;
+    }
+
+    /// <summary>Whether the reading should have changed, and has then had all the time that a sound one could need.</summary>
+    private bool HasStayedBehind(ExpectedMotion model, double age)
+    {
+        var lateness = LateSamples + (LateShare * model.DeadTime);
+        var move = new MissedMove(model, _habits, Count, span, signal.Trip ?? Interval.All, lateness);
+        _evidence.Plain = _evidence.Plain.After(move.IsFar || move.IsEnoughNearTrip, model.Clock);
+        _evidence.Slight = _evidence.Slight.After(move.IsEnoughIfLikelyFar, model.Clock);
+
+        // Raising frozen-after is how an engineer says that a sensor repeats for longer, so that always holds.
+        var mayHurry = move.IsTripNear && frozenAfter <= Screening.DefaultFrozenAfter;
+        if (_habits.Repeats < frozenAfter && !mayHurry)
         {
-            return;
+            return false;
         }
 
-        // The first change ends a wait that began before the loop did, and says nothing of how often the sensor reports.
-        if (_evidence.HasChanged)
-        {
-            _evidence.FewestRepeats = Math.Min(_evidence.FewestRepeats, _evidence.Repeats);
-        }
+        // A sensor that has only ever changed seldom may be reporting seldom. If by single counts, it may just be coarse.
+        var isCoarse = Math.Abs(_habits.LastChange) < 1.5 * Count;
+        var betweenReports = move.IsTripNear && isCoarse ? 0 : _habits.FewestRepeats ?? 0;
+        bool HasLasted(Overdue overdue, double samples) =>
+            overdue.Readings > betweenReports && model.Clock - age >= overdue.Since + samples;
 
-        var hasTurned = change * _evidence.LastChange < 0;
-        _evidence.HasChanged = true;
-        _evidence.Run = _evidence.Repeats > 0 ? 1 : Math.Min(_evidence.Run + 1, NoisyRun);
-        _evidence.Turns = (_evidence.Turns << 1) | (hasTurned ? 1u : 0u);
-        _evidence.Resolution = Math.Min(_evidence.Resolution, Math.Abs(change));
-        _evidence.TypicalChange += (Math.Abs(change) - _evidence.TypicalChange) / NoisyRun;
-        _evidence.LastChange = change;
+        return HasLasted(_evidence.Plain, lateness)
+            || HasLasted(_evidence.Slight, lateness + (SlightWaitShare * model.StillSamples));
     }
 }
 
-/// <summary>What the frozen test knows of one sensor.</summary>
+/// <summary>The readings in a row that should have differed from the last, and have not.</summary>
+/// <param name="Readings">How many they are.</param>
+/// <param name="Since">When the first of them came, on the clock of the expected motion.</param>
+internal readonly record struct Overdue(long Readings, long Since)
+{
+    public Overdue After(bool isOverdue, long clock) => isOverdue ? new(Readings + 1, Readings == 0 ? clock : Since) : default;
+}
+
+/// <summary>What the frozen test knows of one sensor. Its verdicts stand until the reading changes.</summary>
 internal record struct FrozenEvidence()
 {
-    /// <summary>The verdict. It stands until the reading changes.</summary>
-    public bool IsFrozen { get; set; }
+    /// <summary>The verdict that its noise has vanished.</summary>
+    public bool HasLostNoise { get; set; }
 
-    /// <summary>The last reading.</summary>
-    public double Value { get; set; } = double.NaN;
+    /// <summary>The verdict that the process has moved on from it.</summary>
+    public bool IsLeftBehind { get; set; }
 
-    /// <summary>How often it has been repeated.</summary>
-    public long Repeats { get; set; }
+    /// <summary>The readings that have plainly missed a move.</summary>
+    public Overdue Plain { get; set; }
 
-    /// <summary>The model's value when the reading last changed.</summary>
-    public double ModelThen { get; set; }
+    /// <summary>Those that have missed a slight one, while the process is likely to have gone far.</summary>
+    public Overdue Slight { get; set; }
 
-    /// <summary>The inputs' travel at that time.</summary>
-    public double InputsThen { get; set; }
-
-    public double Lowest { get; set; } = double.PositiveInfinity;
-
-    public double Highest { get; set; } = double.NegativeInfinity;
-
-    /// <summary>The smallest change ever seen.</summary>
-    public double Resolution { get; set; } = double.PositiveInfinity;
-
-    public bool HasChanged { get; set; }
-
-    public double LastChange { get; set; }
-
-    public double TypicalChange { get; set; }
-
-    /// <summary>The fewest repeats between two changes, which shows how often the sensor reports.</summary>
-    public long FewestRepeats { get; set; } = int.MaxValue;
-
-    /// <summary>How many times running it has changed.</summary>
-    public int Run { get; set; }
-
-    /// <summary>Bit i is set when the change i changes ago reversed the one before it.</summary>
-    public uint Turns { get; set; }
-
-    /// <summary>A sensor that was once believed while it stood still is quiet by nature. Noise since was interference.</summary>
-    public bool HasRested { get; set; }
+    public SensorHabits Habits { get; set; } = new();
 }

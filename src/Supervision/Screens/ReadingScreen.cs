@@ -1,5 +1,7 @@
+using ControlMesh.Controllers.Estimation;
 using ControlMesh.Field;
 using ControlMesh.Plants;
+using ControlMesh.Plants.Models;
 using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Estimating;
 using ControlMesh.Supervision.Writing;
@@ -8,15 +10,12 @@ namespace ControlMesh.Supervision.Screens;
 
 /// <summary>
 /// Marks the readings that cannot be believed, and the actuators that do not follow. The marks depend only on the raw
-/// readings and the applied inputs so far, so a replay finds the same.
+/// readings and the applied inputs so far, and on what was estimated from them, so a replay finds the same.
 /// </summary>
 internal sealed class ReadingScreen
 {
     /// <summary>A jump that is still there after this many readings is a true step.</summary>
     private const int LongestSpike = 2;
-
-    /// <summary>A read-back within this share of its scale from what was written differs only by rounding and noise.</summary>
-    private const double FollowingShare = 0.01;
 
     private readonly ProcessSetup _process;
     private readonly OpenLoopModel _model;
@@ -25,8 +24,8 @@ internal sealed class ReadingScreen
     private readonly SensorScreen[] _sensors;
     private readonly FollowTest[] _actuators;
 
-    /// <summary>How far the inputs have moved since the start, in their scales.</summary>
-    private double _inputTravel;
+    /// <summary>For each output. It is null where the frozen test is off.</summary>
+    private readonly ExpectedMotion?[] _motions;
 
     /// <param name="design">The loop.</param>
     /// <param name="saved">What it goes on from, or null to start afresh.</param>
@@ -34,16 +33,20 @@ internal sealed class ReadingScreen
     {
         _process = design.Process;
         _model = new OpenLoopModel(_process, saved?.Model);
-        _inputTravel = saved?.InputTravel ?? 0;
 
         // A true step must never be rejected for long enough to blind the loop.
         var maxRejected = Math.Min(LongestSpike, design.Supervisor.MaxBlind - 1);
         var screening = design.Screening ?? Screening.Read(null, _process);
+        ExpectedMotion? MotionOf(Signal output, int i) =>
+            output.Measured && double.IsFinite(screening.FrozenAfter[i]) ? new(_process, i, saved?.Motions[i]) : null;
+
+        _motions = [.. _process.Outputs.Select(MotionOf)];
         SensorScreen ScreenOf(Signal signal, int i)
         {
             var state = saved?.Sensors[i] ?? new SensorState();
             var spike = screening.Spike[i] + _model.Surprise.ElementAtOrDefault(i);
-            var frozenTest = new FrozenTest(signal, screening.FrozenAfter[i], state.Frozen);
+            var span = i < _motions.Length ? _process.SpanOf(i) : signal.Scale;
+            var frozenTest = new FrozenTest(signal, span, screening.FrozenAfter[i], _motions.ElementAtOrDefault(i), state.Frozen);
             return new SensorScreen(
                 signal,
                 new Renewals(signal, _process.Period, state.Renewal),
@@ -62,15 +65,15 @@ internal sealed class ReadingScreen
     /// <summary>The same verdicts and the same knowledge of each sensor, with another model, which starts at rest.</summary>
     public static ScreenState UnderAnotherModel(ScreenState state, ProcessSetup process, Series inputs)
     {
-        var model = OpenLoopModel.AtRest(process, inputs, state.Model.PastDisturbances);
+        var model = OpenLoopModel.AtRest(process, inputs, state.Model);
         var outputs = new OpenLoopModel(process, model).Outputs.ToArray();
         SensorState Anchored(SensorState sensor, int i) => i >= outputs.Length ? sensor : sensor with
         {
-            Frozen = sensor.Frozen with { ModelThen = outputs[i] },
+            Frozen = sensor.Frozen with { Plain = default, Slight = default },
             Spike = sensor.Spike with { ModelThen = outputs[i] },
         };
 
-        return state with { Model = model, Sensors = [.. state.Sensors.Select(Anchored)] };
+        return state with { Model = model, Sensors = [.. state.Sensors.Select(Anchored)], Motions = new MotionState?[outputs.Length] };
     }
 
     /// <summary>Judges one sample's readings.</summary>
@@ -79,28 +82,23 @@ internal sealed class ReadingScreen
     /// <param name="applied">The inputs applied before it.</param>
     /// <param name="missed">How many samples were not screened just before it.</param>
     /// <param name="screened">Receives the verdicts.</param>
+    /// <param name="last">The last sample's estimate, if there is one.</param>
     /// <returns>The inputs that the process really got.</returns>
-    public AppliedInputs Screen(TimeSpan time, RigReading raw, AppliedInputs applied, long missed, ScreenedReadings screened)
+    public AppliedInputs Screen(
+        TimeSpan time, RigReading raw, AppliedInputs applied, long missed, ScreenedReadings screened, Estimate? last = null)
     {
-        var inputsAreAsWritten = ScreenActuators(raw.Inputs, applied, screened);
+        ScreenActuators(raw.Inputs, applied, screened);
         applied = screened.Effective(applied);
         var outputs = _process.Outputs.Count;
         for (var i = outputs; i < _sensors.Length; i++)
         {
-            screened[i] = _sensors[i].Screen(time, raw.Disturbances[i - outputs], missed, ModelView.None(_inputTravel));
+            screened[i] = _sensors[i].Screen(time, raw.Disturbances[i - outputs], missed, model: 0);
         }
 
-        for (var ago = (int)Math.Min(missed, Estimation.LongestGap); ago >= 0; ago--)
-        {
-            _model.Step(applied.History.Skip(ago), screened.Disturbances);
-        }
-
-        // A reading that stands still behind an actuator that does is telling the truth.
-        var modelApplies = _model.IsStable && inputsAreAsWritten;
+        RunModel(raw, applied, missed, screened.Disturbances, last);
         for (var i = 0; i < outputs; i++)
         {
-            var expected = new ModelView(_model.Outputs[i], modelApplies, _inputTravel);
-            screened[i] = _sensors[i].Screen(time, raw.Outputs[i], missed, expected);
+            screened[i] = _sensors[i].Screen(time, raw.Outputs[i], missed, _model.Outputs[i]);
         }
 
         screened.AreAllGood = true;
@@ -117,44 +115,68 @@ internal sealed class ReadingScreen
 
     public ScreenState Capture() => new(
         _model.Capture(),
-        _inputTravel,
+        [.. _motions.Select(motion => motion?.Capture())],
         [.. _sensors.Select(sensor => sensor.Capture())],
         [.. _actuators.Select(actuator => actuator.Evidence)]);
 
-    /// <summary>Marks the actuators that do not follow, and returns whether all of them are known to be where they were sent.</summary>
-    private bool ScreenActuators(Reading[] readBacks, AppliedInputs applied, ScreenedReadings screened)
+    /// <summary>Brings the open-loop model, and what it expects of each output, to this sample.</summary>
+    private void RunModel(
+        RigReading raw, AppliedInputs applied, long missed, ReadOnlySpan<ScreenedReading> disturbances, Estimate? last)
+    {
+        var areInputsKnown = applied.Certainty != Certainty.Unknown;
+        if (areInputsKnown)
+        {
+            _model.StartOnce(applied.History, disturbances);
+        }
+
+        // A linear model moves alike from any state.
+        var state = last is null || _process.Sampled is LinearModel ? _process.Point.State.AsSpan() : last.State.Span;
+        _model.NoteReadBacks(raw.Inputs, applied.History[0]);
+        for (var ago = (int)Math.Min(missed, Estimation.LongestGap); ago >= 0; ago--)
+        {
+            _model.Step(applied.History.Skip(ago), disturbances);
+            for (var i = 0; i < _motions.Length; i++)
+            {
+                if (areInputsKnown)
+                {
+                    _motions[i]?.Step(_model, state, raw.Outputs[i].Usable);
+                }
+                else
+                {
+                    _motions[i]?.Forget();
+                }
+            }
+        }
+    }
+
+    /// <summary>Marks the actuators that do not follow.</summary>
+    private void ScreenActuators(Reading[] readBacks, AppliedInputs applied, ScreenedReadings screened)
     {
         var isSure = applied.Certainty == Certainty.Sure;
-        var areAsWritten = isSure;
         screened.NotFollowing = 0;
         screened.IsAnyStuck = false;
         for (var i = 0; i < _actuators.Length; i++)
         {
             var written = applied.History[0, i];
-            var scale = _process.Inputs[i].Scale;
             var readBack = readBacks[i].Usable;
             if (isSure && double.IsFinite(readBack))
             {
                 _actuators[i].Add(readBack, written);
-                areAsWritten &= Math.Abs(readBack - (_actuators[i].Stuck?.Position ?? written)) <= FollowingShare * scale;
             }
 
             screened.Stuck[i] = _actuators[i].Stuck;
             screened.IsAnyStuck |= screened.Stuck[i] is not null;
-            _inputTravel += Math.Abs(written - applied.History[1, i]) / scale;
             if (_actuators[i].Evidence.IsNotFollowing && i < 64)
             {
                 screened.NotFollowing |= 1UL << i;
             }
         }
-
-        return areAsWritten;
     }
 }
 
 /// <summary>What the screens have learnt.</summary>
 /// <param name="Model">Where the open-loop model is.</param>
-/// <param name="InputTravel">How far the inputs have moved since the start, in their scales.</param>
+/// <param name="Motions">What it expects of each output; null for one that starts afresh.</param>
 /// <param name="Sensors">The outputs' sensors, and then the disturbances'.</param>
 /// <param name="Actuators">The inputs' actuators.</param>
-internal sealed record ScreenState(OpenLoopState Model, double InputTravel, SensorState[] Sensors, FollowEvidence[] Actuators);
+internal sealed record ScreenState(OpenLoopState Model, MotionState?[] Motions, SensorState[] Sensors, FollowEvidence[] Actuators);

@@ -62,6 +62,9 @@ internal readonly record struct ScreenedReading(double Value, Quality Quality, T
     /// <summary>Whether it is a slow sensor's first bad report. The model stands in until the next one.</summary>
     public bool AwaitsNextReport { get; init; }
 
+    /// <summary>Whether the sensor has misled the estimate for some time, so that the loop cannot go on without it.</summary>
+    public bool IsLeftBehind { get; init; }
+
     public bool IsGood => Quality == Quality.Good;
 
     /// <summary>Whether it is bad, and nothing stands in for it.</summary>

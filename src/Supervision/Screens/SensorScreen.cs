@@ -23,7 +23,8 @@ internal sealed class SensorScreen(Signal signal, Renewals renewals, FarValueTes
     public Signal Signal => signal;
 
     /// <summary>Judges the reading of the sample at <paramref name="time"/>, before which some may have been missed.</summary>
-    public ScreenedReading Screen(TimeSpan time, Reading reading, long missed, ModelView model)
+    /// <remarks>The model's value is the open-loop model's. Only its changes mean anything.</remarks>
+    public ScreenedReading Screen(TimeSpan time, Reading reading, long missed, double model)
     {
         var isNew = renewals.Add(reading, missed);
         var quality = QualityByItself(reading);
@@ -42,6 +43,7 @@ internal sealed class SensorScreen(Signal signal, Renewals renewals, FarValueTes
         return new ScreenedReading(reading.Value, quality, time - renewals.Age, isNew)
         {
             AwaitsNextReport = isOneBadReport && renewals.IsSlow,
+            IsLeftBehind = frozen.IsLeftBehind,
         };
     }
 
@@ -77,7 +79,7 @@ internal sealed class SensorScreen(Signal signal, Renewals renewals, FarValueTes
         return isInRange ? Quality.Good : Quality.OutOfRange;
     }
 
-    private Quality QualityOverTime(double value, bool isNew, ModelView model)
+    private Quality QualityOverTime(double value, bool isNew, double model)
     {
         if (isNew)
         {
@@ -91,7 +93,7 @@ internal sealed class SensorScreen(Signal signal, Renewals renewals, FarValueTes
 
         if (isNew)
         {
-            spike.Add(value, model.Value, renewals.IsSlow);
+            spike.Add(value, model, renewals.IsSlow);
         }
 
         if (spike.IsSpike)
@@ -101,21 +103,11 @@ internal sealed class SensorScreen(Signal signal, Renewals renewals, FarValueTes
 
         if (isNew)
         {
-            frozen.Add(value, model.Applies ? model.Value : double.NaN, model.InputTravel);
+            frozen.Add(value, renewals.Age);
         }
 
         return frozen.IsFrozen ? Quality.Frozen : Quality.Good;
     }
-}
-
-/// <summary>What the open-loop model says of one signal.</summary>
-/// <param name="Value">Its value. Only its changes mean anything.</param>
-/// <param name="Applies">Whether those can be trusted over a long time.</param>
-/// <param name="InputTravel">How far the inputs have moved since the start, in their scales.</param>
-internal readonly record struct ModelView(double Value, bool Applies, double InputTravel)
-{
-    /// <summary>For a signal that the model does not predict.</summary>
-    public static ModelView None(double inputTravel) => new(0, Applies: false, inputTravel);
 }
 
 /// <summary>What is known of one sensor.</summary>
