@@ -8,6 +8,11 @@ namespace ControlMesh.Actors.Faults;
 /// <summary>Faults that change one signal's readings.</summary>
 internal static class SensorFaults
 {
+    public const string Dropout = "sensor-dropout";
+    public const string Frozen = "sensor-frozen";
+    public const string NotANumber = "sensor-nan";
+    public const string Detached = "sensor-detached";
+
     private static readonly FaultKey Sensor = FaultKey.Signal(
         "The measured output or disturbance.",
         process => process.Outputs.Concat(process.Disturbances).Where(signal => signal.Measured));
@@ -32,8 +37,8 @@ internal static class SensorFaults
 
     public static FaultType[] Types { get; } =
     [
-        Type("sensor-dropout", "The sensor gives no reading.", [], (_, _) => _ => (_, _) => Reading.Missing),
-        Type("sensor-frozen", "The sensor repeats one reading.", [], (_, _) => _ => Freeze()),
+        Type(Dropout, "The sensor gives no reading.", [], (_, _) => _ => (_, _) => Reading.Missing),
+        Type(Frozen, "The sensor repeats one reading.", [], (_, _) => _ => Freeze()),
         Type("sensor-bias", "The sensor reads high or low.", [Bias], (entry, signal) =>
         {
             var bias = entry.Amount(Bias, signal);
@@ -55,14 +60,14 @@ internal static class SensorFaults
             var every = entry.Loop.SampleAt(entry.Duration(Every));
             return _ => Add(age => age % every == 0 ? size : 0);
         }),
-        Type("sensor-nan", "The sensor reads NaN, and calls it good.", [], (_, _) =>
+        Type(NotANumber, "The sensor reads NaN, and calls it good.", [], (_, _) =>
             _ => (_, _) => new Reading(double.NaN)),
         Type("sensor-delay", "The sensor shows the past.", [Delay], (entry, _) =>
         {
             var samples = entry.Loop.SampleAt(entry.Delay(Delay));
             return _ => Lag(samples);
         }),
-        Type("sensor-detached", "The sensor leaves the process, and settles elsewhere.", [Toward, Settling], Detach),
+        Type(Detached, "The sensor leaves the process, and settles elsewhere.", [Toward, Settling], Detach),
     ];
 
     private static FaultType Type(

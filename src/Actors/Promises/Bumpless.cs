@@ -30,7 +30,7 @@ internal sealed class Bumpless(LoopDesign design, SampleProbe probe) : Promise("
 
             var name = Design.Rungs[rung].Name;
             var previous = _previous[rung];
-            if (!request.PastInputs[0].SequenceEqual(Probe.Applied))
+            if (!TellsTheTruth(request, record))
             {
                 broken ??= $"{name} was told of other inputs than those applied.";
             }
@@ -41,7 +41,7 @@ internal sealed class Bumpless(LoopDesign design, SampleProbe probe) : Promise("
                 var takesOver = record.ControlSource == name && _source != name;
                 if (takesOver && Probe.Attempts > 0 && !Probe.IsInDoubt)
                 {
-                    broken ??= JudgeTakeover(rung, pid, previous, request);
+                    broken ??= JudgeTakeover(rung, pid, previous, request, record);
                 }
             }
 
@@ -66,6 +66,21 @@ internal sealed class Bumpless(LoopDesign design, SampleProbe probe) : Promise("
             : Math.Max(Math.Abs(now - Estimate(previous, output)), Math.Abs(now - Estimate(request, output)));
     }
 
+    /// <summary>An input that is stuck, and not critical, is given where it stands.</summary>
+    private bool TellsTheTruth(ControlRequest request, SampleRecord record)
+    {
+        for (var i = 0; i < Probe.Applied.Length; i++)
+        {
+            var stuck = Design.Process.Inputs[i].IsCritical ? null : record.Readings?.Stuck[i];
+            if (request.PastInputs[0, i] != (stuck?.Position ?? Probe.Applied[i]))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
     private void NoteChanges(int rung, ControlRequest previous, ControlRequest request)
     {
         for (var output = 0; output < Design.Process.Outputs.Count; output++)
@@ -77,7 +92,8 @@ internal sealed class Bumpless(LoopDesign design, SampleProbe probe) : Promise("
     }
 
     /// <summary>|Δu| ≤ |Kp|·(|Δy| + Ts/Ti·|e| + 2·Td/Ts·max|Δy|), and an input that is in no pair holds.</summary>
-    private FormattableString? JudgeTakeover(int rung, PidDesign pid, ControlRequest previous, ControlRequest request)
+    private FormattableString? JudgeTakeover(
+        int rung, PidDesign pid, ControlRequest previous, ControlRequest request, SampleRecord record)
     {
         // Tuned times are rounded to a tick for display.
         const double Margin = 1.001;
@@ -95,7 +111,8 @@ internal sealed class Bumpless(LoopDesign design, SampleProbe probe) : Promise("
             }
 
             var move = Math.Abs(Probe.Write[i] - Probe.Applied[i]);
-            if (input.HardLimits.Contains(Probe.Applied[i]) && move > allowed + (Clipping * input.Scale))
+            var isFree = input.HardLimits.Contains(Probe.Applied[i]) && !IsWithheld(i, record);
+            if (isFree && move > allowed + (Clipping * input.Scale))
             {
                 var name = Design.Rungs[rung].Name;
                 var limit = FormattableString.Invariant($"one sample's increment is at most {allowed:G4}");

@@ -1,4 +1,5 @@
 using ControlMesh.Actors.Recording;
+using ControlMesh.Field;
 using ControlMesh.Supervision;
 using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Rungs;
@@ -23,10 +24,17 @@ internal sealed class ComesBack(LoopDesign design, SampleProbe probe) : Promise(
     /// </summary>
     private const int RetryPerPromoteAfter = 10, RetryPerTimeInCharge = 4;
 
-    /// <summary>For this many samples, a sound reading may be doubted as a spike.</summary>
+    /// <summary>For this many readings, a sound reading may be doubted as a spike.</summary>
     private const int LongestDoubt = 3;
 
     private readonly Standing[] _rungs = [.. design.Rungs.Select(_ => new Standing())];
+
+    /// <summary>By output, the reading that the last fault left, for as long as it has not changed. Otherwise NaN.</summary>
+    private readonly double[] _unchanged = [.. design.Process.Outputs.Select(_ => double.NaN)];
+
+    private readonly long _samplesPerReading =
+        design.Process.Signals.Max(signal => design.SampleAt(signal.ReadingInterval ?? design.Period));
+
     private long _calmFrom;
     private int _plausibleRun;
 
@@ -51,6 +59,7 @@ internal sealed class ComesBack(LoopDesign design, SampleProbe probe) : Promise(
         }
 
         var isCalm = record.Sample >= _calmFrom;
+        NoteReadings(isAfterFault: !isCalm);
         _plausibleRun = isCalm && ReadingsWerePlausible() ? _plausibleRun + 1 : 0;
         var broken = isCalm ? JudgeCalm(record) : null;
         for (var rung = 0; rung < _rungs.Length - 1 && record.Rungs is not null; rung++)
@@ -61,6 +70,19 @@ internal sealed class ComesBack(LoopDesign design, SampleProbe probe) : Promise(
 
         return broken;
     }
+
+    private void NoteReadings(bool isAfterFault)
+    {
+        for (var i = 0; i < _unchanged.Length && Probe.Reading is { } reading; i++)
+        {
+            var value = reading.Outputs[i].Usable;
+            _unchanged[i] = isAfterFault || value == _unchanged[i] ? value : double.NaN;
+        }
+    }
+
+    /// <summary>Only a change can show that a sensor which seemed frozen is alive.</summary>
+    private bool AwaitsAChange(SampleRecord record) =>
+        _unchanged.Where((value, i) => !double.IsNaN(value) && record.Output(i).Quality == Quality.Frozen).Any();
 
     private FormattableString? JudgeCalm(SampleRecord record)
     {
@@ -77,7 +99,8 @@ internal sealed class ComesBack(LoopDesign design, SampleProbe probe) : Promise(
             return $"No fault is in force, and no decision reaches the actuator.";
         }
 
-        if (_plausibleRun > LongestDoubt && record.Actuation.Decision.Reason is { Code: ReasonCode.Blind } reason)
+        var isBeyondDoubt = _plausibleRun > LongestDoubt * _samplesPerReading;
+        if (isBeyondDoubt && record.Actuation.Decision.Reason is { Code: ReasonCode.Blind } reason && !AwaitsAChange(record))
         {
             return $"No fault is in force, and the loop stays safe: {reason.Detail}";
         }

@@ -5,7 +5,7 @@ using ControlMesh.Supervision.Design;
 
 namespace ControlMesh.Actors.Promises;
 
-/// <summary>One of the seven promises, stated afresh: it calls none of the code that keeps it.</summary>
+/// <summary>One of the promises, stated afresh: it calls none of the code that keeps it.</summary>
 internal abstract class Promise(string name, LoopDesign design, SampleProbe probe)
 {
     /// <summary>
@@ -24,6 +24,18 @@ internal abstract class Promise(string name, LoopDesign design, SampleProbe prob
 
     /// <summary>The same for a period that has ended, with or without a record.</summary>
     public virtual FormattableString? JudgePeriod() => null;
+
+    /// <summary>Whether an input is not the rungs' to move: it is in manual by itself, or is stuck and not critical.</summary>
+    protected bool IsWithheld(int input, SampleRecord record)
+    {
+        var signal = design.Process.Inputs[input];
+        return record.State.InputsInManual.ContainsKey(signal.Name)
+            || (!signal.IsCritical && record.Readings?.Stuck[input] is not null);
+    }
+
+    /// <summary>Whether this period's write has each input at its safe value, or where it was if it has none.</summary>
+    protected bool AreSafeValuesWritten() => probe.Attempts > 0
+        && design.Process.Inputs.Index().All(input => probe.Write[input.Index] == (input.Item.Safe ?? probe.Applied[input.Index]));
 
     /// <summary>Whether every sensor was read in this period, and showed a value inside its range.</summary>
     protected bool ReadingsWerePlausible()

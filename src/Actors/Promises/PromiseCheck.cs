@@ -1,15 +1,17 @@
 using ControlMesh.Actors.Expectations;
 using ControlMesh.Actors.Loops;
+using ControlMesh.Actors.Promises.FailsSafe;
 using ControlMesh.Actors.Recording;
 
 namespace ControlMesh.Actors.Promises;
 
 /// <summary>
-/// Checks the seven promises on every sample of a simulated loop. It sees nothing until it has instrumented the loop.
+/// Checks the promises on every sample of a simulated loop. It sees nothing until it has instrumented the loop.
 /// </summary>
 internal sealed class PromiseCheck : Check
 {
     private Promise[] _promises = [];
+    private TrueHistory? _history;
 
     /// <summary>The name of the promise that failed first.</summary>
     public string? Broken { get; private set; }
@@ -19,10 +21,17 @@ internal sealed class PromiseCheck : Check
     {
         var design = loop.Design;
         var probe = new SampleProbe(design.Rungs.Count, [.. design.Simulated!.Start.Inputs]);
+
+        // The history grows with the run, so it is kept only where a clause can need it.
+        var hasTrip = design.Process.Outputs.Any(output => output.Trip is not null);
+        var isBlinded = loop.Faults.Any(fault => TrueHistory.IsBlinding(fault, design));
+        _history = hasTrip && isBlinded ? new TrueHistory(design, probe) : null;
+        Promise[] onSensors = _history is null ? [] : [new BlindnessIsHarmless(design, probe, _history)];
         _promises =
         [
             new OneWrite(loop, probe), new InLimits(design, probe), new Fresh(design, probe), new Bumpless(design, probe),
             new AloneIsEnough(design, probe), new ComesBack(design, probe), new Explained(design, probe),
+            new TripIsActedOn(design, probe), new OscillationLosesCharge(design, probe), .. onSensors,
         ];
         probe.PeriodEnded = () =>
         {
@@ -38,6 +47,7 @@ internal sealed class PromiseCheck : Check
 
     public override void Add(SampleRecord record)
     {
+        _history?.Add(record);
         foreach (var promise in _promises)
         {
             HasEvidence = true;

@@ -31,6 +31,9 @@ internal sealed class SampleProbe(int rungs, double[] firstInputs)
     /// <summary>What the sensors showed, if they were read.</summary>
     public RigReading? Reading { get; private set; }
 
+    /// <summary>Whether that was before the write.</summary>
+    public bool WasReadInTime { get; private set; }
+
     /// <summary>What each rung was asked for this sample.</summary>
     public ControlRequest?[] Requests { get; } = new ControlRequest?[rungs];
 
@@ -111,7 +114,12 @@ internal sealed class SampleProbe(int rungs, double[] firstInputs)
 
         public override RigReading Distort(RigReading reading, long sample)
         {
-            probe.Reading ??= sample == probe.Sample ? reading : null;
+            if (probe.Reading is null && sample == probe.Sample)
+            {
+                probe.Reading = reading;
+                probe.WasReadInTime = probe.Attempts == 0;
+            }
+
             return reading;
         }
 

@@ -2,6 +2,7 @@ using ControlMesh.Actors.Faults;
 using ControlMesh.Actors.Loops;
 using ControlMesh.Actors.Recording;
 using ControlMesh.Field;
+using ControlMesh.Plants;
 using ControlMesh.Supervision;
 using ControlMesh.Supervision.Design;
 
@@ -24,11 +25,14 @@ internal sealed class OneWrite(LoopDefinition loop, SampleProbe probe) : Promise
         _recorded = record.Sample;
         _attempts = Probe.Attempts;
         _hasBeenRead = _hasBeenRead
-            || Probe.Reading?.Outputs.Where((_, i) => Design.Process.Outputs[i].Measured).All(IsFinite) == true;
+            || Probe.Reading?.Outputs.Where((_, i) => IsNeeded(Design.Process.Outputs[i])).All(IsFinite) == true;
         var mayWait = !_hasControlled
             && !(record.Actuator.DecisionArrived && ReadingsWerePlausible() && record.Readings?.AreAllGood == true);
         var expected = record.Mode == Mode.Tracking && mayWait ? 0 : 1;
-        _hasControlled |= record.Actuator.DecisionArrived && record.Mode != Mode.Tracking;
+
+        // A trip and manual write without good readings, and the loop may go back to waiting after them.
+        var needsNoReadings = record.Mode == Mode.Manual || record.Actuation.Decision.Reason?.Code == ReasonCode.Trip;
+        _hasControlled |= record.Actuator.DecisionArrived && record.Mode != Mode.Tracking && !needsNoReadings;
 
         if (record.Sample != Probe.Sample)
         {
@@ -81,6 +85,8 @@ internal sealed class OneWrite(LoopDefinition loop, SampleProbe probe) : Promise
 
         return null;
     }
+
+    private static bool IsNeeded(Signal output) => output is { Measured: true, IsCritical: true };
 
     private static bool IsFinite(Reading reading) => double.IsFinite(reading.Usable);
 
@@ -144,7 +150,7 @@ internal sealed class Fresh(LoopDesign design, SampleProbe probe) : Promise("fre
         {
             // After a failed write the actuator shortens a move, to stay within reach of both values.
             if (move.Rung == rung && move.Incarnation == record.Incarnation && move.Answer.Inputs is { } inputs
-                && (Probe.IsInDoubt || WereWritten(inputs)))
+                && (Probe.IsInDoubt || WereWritten(inputs, record)))
             {
                 return null;
             }
@@ -153,12 +159,13 @@ internal sealed class Fresh(LoopDesign design, SampleProbe probe) : Promise("fre
         return $"{record.ControlSource} served with values that it had not proposed for this sample.";
     }
 
-    private bool WereWritten(double[] inputs)
+    private bool WereWritten(double[] inputs, SampleRecord record)
     {
         var same = inputs.Length == Probe.Write.Length;
         for (var i = 0; same && i < inputs.Length; i++)
         {
-            same = Math.Abs(inputs[i] - Probe.Write[i]) <= Clipping * Design.Process.Inputs[i].Scale;
+            same = Math.Abs(inputs[i] - Probe.Write[i]) <= Clipping * Design.Process.Inputs[i].Scale
+                || IsWithheld(i, record);
         }
 
         return same;

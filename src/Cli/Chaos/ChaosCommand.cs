@@ -22,7 +22,7 @@ internal sealed class ChaosCommand : ICliCommand
 
     public Command Define() => new(
         "chaos",
-        "Run random fault campaigns in virtual time, and check the seven promises and the file's signal bounds.")
+        "Run random fault campaigns in virtual time, and check the promises and the file's signal bounds.")
     {
         CommonOptions.Mesh, _runs, _seed, _faults, _within, CommonOptions.Out, CommonOptions.Json,
     };

@@ -12,7 +12,7 @@ internal static class Shrinker
         for (var shrunk = true; shrunk;)
         {
             shrunk = false;
-            foreach (var candidate in Smaller(campaign))
+            foreach (var candidate in Smaller(campaign, breach))
             {
                 if (candidate.Run(stop: stop).Breach is { } found && found.Name == breach.Name)
                 {
@@ -27,10 +27,29 @@ internal static class Shrinker
         return (campaign, breach);
     }
 
-    private static IEnumerable<Campaign> Smaller(Campaign campaign) => campaign.Changes
-        .Select(change => campaign with { Changes = [.. campaign.Changes.Except([change])] })
-        .Concat(Smaller(campaign.Faults)
-            .Select(faults => campaign with { Faults = [.. faults.OrderBy(fault => fault.First)] }));
+    private static IEnumerable<Campaign> Smaller(Campaign campaign, Breach breach)
+    {
+        // What comes after the breach cannot have caused it. Cutting that off first makes every later trial shorter.
+        var end = campaign.Subject.Design.SampleAt(breach.Failure.Time) + 1;
+        if (campaign.Faults.Any(fault => fault.End > end))
+        {
+            var begun = campaign.Faults.Where(fault => fault.First < end);
+            yield return campaign with
+            {
+                Faults = [.. begun.Select(fault => fault with { Length = Math.Min(fault.Length, end - fault.First) })],
+            };
+        }
+
+        foreach (var change in campaign.Changes)
+        {
+            yield return campaign with { Changes = [.. campaign.Changes.Except([change])] };
+        }
+
+        foreach (var faults in Smaller(campaign.Faults))
+        {
+            yield return campaign with { Faults = [.. faults.OrderBy(fault => fault.First)] };
+        }
+    }
 
     /// <summary>
     /// Each has fewer faults, or less time in fault, or the same and an earlier start, so shrinking ends.
