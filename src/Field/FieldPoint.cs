@@ -73,7 +73,8 @@ internal abstract record FieldPoint
     }
 
     /// <summary>Whether a raw number is at an end of an integer format. Devices keep those for errors, except for 0.</summary>
-    public bool IsEndOfFormat(double raw) => Resolution is not null && raw != 0 && (raw == RawRange.Low || raw == RawRange.High);
+    public bool IsEndOfFormat(double raw) =>
+        Resolution is not null && raw != 0 && (raw == RawRange.Low || raw == RawRange.High);
 
     /// <summary>The nearest number with the point's precision, whatever its range.</summary>
     public virtual double Nearest(double raw) => raw;

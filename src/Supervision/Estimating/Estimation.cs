@@ -19,7 +19,8 @@ internal sealed class Estimation(LoopDesign design, EstimationState? saved)
     private readonly EstimatorRunner[] _estimators =
         [.. design.Estimators.Select((estimator, i) => new EstimatorRunner(estimator, design.Process, saved?.Estimators[i]))];
 
-    private readonly BlindHold? _blindHold = BlindHold.IsNeeded(design.Process) ? new(design, saved?.BlindHold ?? default) : null;
+    private readonly BlindHold? _blindHold =
+        BlindHold.IsNeeded(design.Process) ? new(design, saved?.BlindHold ?? default) : null;
 
     private SlowSensors? _slowSensors = saved?.SlowSensors is { } slow ? new(design.Process, slow) : null;
     private bool _hasStarted = saved?.HasStarted ?? false;
@@ -89,7 +90,8 @@ internal sealed class Estimation(LoopDesign design, EstimationState? saved)
             return;
         }
 
-        if (_slowSensors is null && SlowSensors.AreNeeded(readings.Outputs, time, design.Period) && _estimators[0].Last is { } last)
+        var mustStart = _slowSensors is null && SlowSensors.AreNeeded(readings.Outputs, time, design.Period);
+        if (mustStart && _estimators[0].Last is { } last)
         {
             _slowSensors = SlowSensors.From(design.Process, last, pastInputs.Skip((int)missed + 1));
         }

@@ -104,10 +104,13 @@ internal sealed class ReadingFilter
 
         Observe();
         SetVariances(interval);
-        _covariance.SetDiagonal([.. _variances.Select((variance, i) => i < _firstBias ? StartIntervals * interval * variance : 0)]);
+        var samples = StartIntervals * interval;
+        _covariance.SetDiagonal([.. _variances.Select((variance, i) => i < _firstBias ? samples * variance : 0)]);
     }
 
-    /// <summary>Advances one sample. <paramref name="interval"/> is the samples between two readings of the slowest sensor.</summary>
+    /// <summary>
+    /// Advances one sample. <paramref name="interval"/> is the samples between two readings of the slowest sensor.
+    /// </summary>
     public void Predict(Series pastInputs, Series pastDisturbances, double interval)
     {
         var size = _z.Length;

@@ -12,7 +12,10 @@ namespace ControlMesh.Supervision.Estimating;
 /// </summary>
 internal sealed class RestingLaw
 {
-    /// <summary>A whole span of an input weighs as much as this share of an output's reach, so a weak path asks for no large move.</summary>
+    /// <summary>
+    /// A whole span of an input weighs as much as this share of an output's reach, so a weak path asks for no large
+    /// move.
+    /// </summary>
     private const double MoveWeight = 0.01;
 
     private static readonly ConditionalWeakTable<ProcessSetup, RestingLaw> Known = [];

@@ -6,7 +6,9 @@ using ControlMesh.Supervision.Writing;
 
 namespace ControlMesh.Supervision.Estimating;
 
-/// <summary>All that the edge knows of the process at one sample. It is the estimator's part of the sample's frame.</summary>
+/// <summary>
+/// All that the edge knows of the process at one sample. It is the estimator's part of the sample's frame.
+/// </summary>
 internal sealed class Situation(LoopDesign design)
 {
     private AppliedInputs? _applied;
@@ -29,7 +31,9 @@ internal sealed class Situation(LoopDesign design)
     /// <summary>Whether the rig allows writes, or null when that could not be read.</summary>
     public bool? Permit { get; private set; }
 
-    /// <summary>The inputs that the process got before this sample. A stuck one is at its position, whatever was written.</summary>
+    /// <summary>
+    /// The inputs that the process got before this sample. A stuck one is at its position, whatever was written.
+    /// </summary>
     public AppliedInputs Applied => _applied ?? throw new InvalidOperationException("The sample has not been estimated.");
 
     /// <summary>Whether the loop has had its first good readings.</summary>
@@ -41,10 +45,14 @@ internal sealed class Situation(LoopDesign design)
     /// <summary>For each estimator that has no belief, why it failed.</summary>
     public string?[] Failures { get; } = new string?[design.Estimators.Count];
 
-    /// <summary>While a critical reading is lost, the inputs that keep the process where it was. Null means as they are.</summary>
+    /// <summary>
+    /// While a critical reading is lost, the inputs that keep the process where it was. Null means as they are.
+    /// </summary>
     public double[]? SteadyInputs { get; set; }
 
-    /// <summary>After the loss of an output that is not critical, where inputs must go first. NaN leaves one free.</summary>
+    /// <summary>
+    /// After the loss of an output that is not critical, where inputs must go first. NaN leaves one free.
+    /// </summary>
     public double[]? SettlingInputs { get; set; }
 
     public void Set(long sample, double[] outputs, bool? permit, AppliedInputs applied, bool hasStarted)

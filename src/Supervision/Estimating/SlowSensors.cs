@@ -10,7 +10,9 @@ namespace ControlMesh.Supervision.Estimating;
 /// </summary>
 internal sealed class SlowSensors
 {
-    /// <summary>A correction comes in with a time constant of this share of the interval, so that it kicks no controller.</summary>
+    /// <summary>
+    /// A correction comes in with a time constant of this share of the interval, so that it kicks no controller.
+    /// </summary>
     private const double BlendShare = 0.25;
 
     /// <summary>A reading that is this many periods old when it comes describes the past.</summary>
@@ -29,7 +31,9 @@ internal sealed class SlowSensors
     private readonly double _statedInterval;
     private Series _pastDisturbances;
 
-    /// <summary>Row i is the sum of the outputs' predicted changes up to i samples ago. Corrections are not in it.</summary>
+    /// <summary>
+    /// Row i is the sum of the outputs' predicted changes up to i samples ago. Corrections are not in it.
+    /// </summary>
     private Series _course;
 
     public SlowSensors(ProcessSetup process, SlowSensorsState? saved)
@@ -158,7 +162,9 @@ internal sealed class SlowSensors
         _outputs[output].Waited = 0;
     }
 
-    /// <summary>How far an output is predicted to have moved over the last samples, whose number need not be whole.</summary>
+    /// <summary>
+    /// How far an output is predicted to have moved over the last samples, whose number need not be whole.
+    /// </summary>
     private double ChangeOver(double samples, int output)
     {
         var back = Math.Clamp(samples, 0, _course.Rows);
@@ -197,4 +203,5 @@ internal record struct SlowOutput
 }
 
 /// <summary>What <see cref="SlowSensors"/> go on from.</summary>
-internal sealed record SlowSensorsState(ReadingFilterState Filter, SlowOutput[] Outputs, Series PastDisturbances, Series Course);
+internal sealed record SlowSensorsState(
+    ReadingFilterState Filter, SlowOutput[] Outputs, Series PastDisturbances, Series Course);

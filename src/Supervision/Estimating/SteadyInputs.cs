@@ -61,7 +61,7 @@ internal sealed class SteadyInputs
     }
 
     /// <summary>The steady inputs as of the last sample added, or null before the first.</summary>
-    /// <param name="frozenOutput">An output that has misled the controller ever since its reading last changed, if any.</param>
+    /// <param name="frozenOutput">An output that has misled the controller since its last change, if any.</param>
     public double[]? Find(int? frozenOutput)
     {
         if (!_hasTrace)

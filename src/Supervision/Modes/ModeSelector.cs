@@ -144,9 +144,9 @@ internal sealed class ModeSelector
     }
 
     /// <summary>The steady inputs, but for those that an operator has taken to manual, which stay as they are.</summary>
-    private double[]? HeldWhenBlind(Situation situation) => situation.SteadyInputs is { } steady
-        ? [.. _design.Process.Inputs.Select((input, i) => State.InputsInManual.ContainsKey(input.Name) ? double.NaN : steady[i])]
-        : null;
+    private double[]? HeldWhenBlind(Situation situation) => situation.SteadyInputs?
+        .Zip(_design.Process.Inputs, (steady, input) => State.InputsInManual.ContainsKey(input.Name) ? double.NaN : steady)
+        .ToArray();
 
     private string? RefusalNow(LoopCommand command) => command switch
     {

@@ -63,7 +63,9 @@ internal sealed class FarValueTest
         _evidence.Rejected = null;
     }
 
-    /// <summary>The operating point and the reach around it, with any trip and limits. Unbounded when the test is off.</summary>
+    /// <summary>
+    /// The operating point and the reach around it, with any trip and limits. Unbounded when the test is off.
+    /// </summary>
     private static Interval KnownSpan(ProcessSetup process, int sensor)
     {
         var disturbance = sensor - process.Outputs.Count;

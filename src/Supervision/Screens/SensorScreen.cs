@@ -7,7 +7,8 @@ namespace ControlMesh.Supervision.Screens;
 /// Judges one sensor's readings: each by itself, then as far from all that is known, as a spike, and as frozen. Only a
 /// new reading is evidence, and its verdict stands for as long as it is read again.
 /// </summary>
-internal sealed class SensorScreen(Signal signal, Renewals renewals, FarValueTest far, SpikeTest spike, FrozenTest frozen, int badReports)
+internal sealed class SensorScreen(
+    Signal signal, Renewals renewals, FarValueTest far, SpikeTest spike, FrozenTest frozen, int badReports)
 {
     /// <summary>
     /// Noise and a sensor's own offset put honest readings a little outside the range. Beyond this share of its width,
@@ -39,10 +40,10 @@ internal sealed class SensorScreen(Signal signal, Renewals renewals, FarValueTes
         }
 
         _badReports = quality == Quality.Good ? 0 : Math.Min(_badReports + (isNew ? 1 : 0), LostReports);
-        var isOneBadReport = quality is not (Quality.Good or Quality.Frozen) && Renewals.IsReport(reading) && _badReports < LostReports;
+        var isBadReport = quality is not (Quality.Good or Quality.Frozen) && Renewals.IsReport(reading);
         return new ScreenedReading(reading.Value, quality, time - renewals.Age, isNew)
         {
-            AwaitsNextReport = isOneBadReport && renewals.IsSlow,
+            AwaitsNextReport = isBadReport && renewals.IsSlow && _badReports < LostReports,
             IsLeftBehind = frozen.IsLeftBehind,
         };
     }

@@ -4,7 +4,9 @@ using static System.FormattableString;
 
 namespace ControlMesh.Workbench.Checking;
 
-/// <summary>Finds safe values that take the process past a trip and keep it there, where an ordinary reset is refused.</summary>
+/// <summary>
+/// Finds safe values that take the process past a trip and keep it there, where an ordinary reset is refused.
+/// </summary>
 internal static class LockOutWarnings
 {
     /// <summary>A model that has not come to rest after this many samples is judged by its slope.</summary>
@@ -27,8 +29,8 @@ internal static class LockOutWarnings
         {
             if (output.Trip is { } trip && !trip.Contains(end))
             {
-                yield return Invariant($"By the model, the safe values take '{output.Name}' past its trip at {trip.Clamp(end):G6} ")
-                    + "and keep it there, so a plain reset would be refused. "
+                yield return $"By the model, the safe values take '{output.Name}' past its trip "
+                    + Invariant($"at {trip.Clamp(end):G6} and keep it there, so a plain reset would be refused. ")
                     + """Move that trip or the safe value, or reset with {"recover": true}.""";
             }
         }

@@ -36,10 +36,13 @@ internal static class UnguardedWarnings
                     + "Give 'safe' a value, or write 'safe: hold'."),
             About(
                 sensor => !double.IsFinite(sensor.Signal.Range.Width),
-                names => $"There is no range for {names}, so spikes and some error codes are believed. Add 'range: [low, high]'."),
+                names => $"There is no range for {names}, so spikes and some error codes are believed. "
+                    + "Add 'range: [low, high]'."),
             About(
-                sensor => sensor.Index < process.Outputs.Count && loop.Screening?.FrozenAfter[sensor.Index] is double.PositiveInfinity,
-                names => $"The frozen test is off for {names}, so a sensor that sticks is believed. Remove 'frozen-after: off'."),
+                sensor => sensor.Index < process.Outputs.Count
+                    && loop.Screening?.FrozenAfter[sensor.Index] is double.PositiveInfinity,
+                names => $"The frozen test is off for {names}, so a sensor that sticks is believed. "
+                    + "Remove 'frozen-after: off'."),
             About(
                 MayMistakeErrorCode,
                 names => $"An error code in {names} would trip the loop or be believed. "
@@ -60,7 +63,9 @@ internal static class UnguardedWarnings
         return warnings.OfType<string>();
     }
 
-    /// <summary>A code outside the range is rejected, but still trips. Without a range, any value may be believed.</summary>
+    /// <summary>
+    /// A code outside the range is rejected, but still trips. Without a range, any value may be believed.
+    /// </summary>
     private static bool MayMistakeErrorCode(Sensor sensor)
     {
         if (sensor.Point is not { Resolution: not null, Invalid: null } point)
