@@ -37,6 +37,16 @@ public class BlindHoldTests
     }
 
     [Fact]
+    public void After_a_frozen_sensor_the_input_goes_back_to_where_the_reading_last_changed()
+    {
+        var records = Run(Lag, Lag, "pid", "{at: 50s, type: sensor-frozen}");
+
+        Assert.Equal(100, records.Max(record => record.Input(0)));
+        Assert.Equal("safe", records[^1].ControlSource);
+        Assert.Equal(40, records[^1].Input(0), 1e-6);
+    }
+
+    [Fact]
     public void What_an_operator_sets_while_the_loop_is_blind_stands()
     {
         var records = Run(
