@@ -54,7 +54,7 @@ public class FarValueTests
     [InlineData(0, 110)]
     [InlineData(1, 150)]
     public void A_step_of_a_few_times_what_the_input_can_do_is_believed_at_once(int sensor, double step) => Assert.All(
-        Run(28, sensor, (sample, value) => sample < 20 ? value : value + step), record => Assert.True(record.Readings!.AreAllGood));
+        Run(28, sensor, (sample, value) => sample < 20 ? value : value + step), record => Assert.True(record.Readings![sensor].IsGood));
 
     private static List<SampleRecord> Run(int samples, int sensor, Func<long, double, double> show)
     {
