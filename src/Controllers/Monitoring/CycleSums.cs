@@ -29,7 +29,9 @@ internal sealed class CycleSums(int inputCount)
 
     public double LoopError => Math.Sqrt(_loopSquares / _samples);
 
-    /// <summary>Σ rᵢ² of the autocorrelation: about 8 over the number of readings for white noise, and 4 for a sine.</summary>
+    /// <summary>
+    /// Σ rᵢ² of the autocorrelation: about 8 over the number of readings for white noise, and 4 for a sine.
+    /// </summary>
     public double Coherence()
     {
         var sum = 0.0;
@@ -68,7 +70,9 @@ internal sealed class CycleSums(int inputCount)
         }
     }
 
-    /// <summary>From peak to peak, as for a sine of the same variance. Unlike the extremes, that hardly heeds one kick.</summary>
+    /// <summary>
+    /// From peak to peak, as for a sine of the same variance. Unlike the extremes, that hardly heeds one kick.
+    /// </summary>
     public double WidestSwing(SignalSpan[] spans)
     {
         var widest = 0.0;

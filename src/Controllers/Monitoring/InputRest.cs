@@ -1,6 +1,8 @@
 namespace ControlMesh.Controllers.Monitoring;
 
-/// <summary>Tells for how long a rung has left its inputs where they are, after it has moved them against an error.</summary>
+/// <summary>
+/// Tells for how long a rung has left its inputs where they are, after it has moved them against an error.
+/// </summary>
 /// <param name="inputCount">How many inputs the loop has.</param>
 internal sealed class InputRest(int inputCount)
 {

@@ -3,7 +3,9 @@ using ControlMesh.Plants.Models;
 
 namespace ControlMesh.Controllers.Monitoring;
 
-/// <summary>Scores how badly a controller's model keeps mispredicting the outputs. An instance follows one rung of one loop.</summary>
+/// <summary>
+/// Scores how badly a controller's model keeps mispredicting the outputs. An instance follows one rung of one loop.
+/// </summary>
 internal sealed class MismatchMonitor
 {
     /// <summary>Above this score, the model does not fit.</summary>
@@ -47,9 +49,13 @@ internal sealed class MismatchMonitor
     }
 
     /// <summary>A new monitor, or null for a controller that does not predict.</summary>
-    public static MismatchMonitor? For(ControllerDesign design) => design.PredictionModel is { } model ? new(design.Process, model) : null;
+    public static MismatchMonitor? For(ControllerDesign design) =>
+        design.PredictionModel is { } model ? new(design.Process, model) : null;
 
-    /// <summary>The score after this sample: 0 for a perfect model. Call it on every sample, in charge or not. Allocates nothing.</summary>
+    /// <summary>
+    /// The score after this sample: 0 for a perfect model. Call it on every sample, in charge or not. Allocates
+    /// nothing.
+    /// </summary>
     public double Update(ControlRequest request)
     {
         if (request.Sample == _nextSample)

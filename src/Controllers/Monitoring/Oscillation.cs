@@ -22,7 +22,9 @@ internal readonly record struct Oscillation(
     /// <summary>Where the process has a high gain, a narrow swing of the input is enough for this amplitude.</summary>
     private const double LargeAmplitude = 0.1, NarrowSwing = 0.04;
 
-    /// <summary>Whether the cycle before was severe too. One severe cycle may be a load that fell on a small swing.</summary>
+    /// <summary>
+    /// Whether the cycle before was severe too. One severe cycle may be a load that fell on a small swing.
+    /// </summary>
     public bool WasSevere { get; init; }
 
     public bool IsNoticeable => Amplitude >= NoticeableAmplitude;

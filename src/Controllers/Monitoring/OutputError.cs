@@ -22,7 +22,9 @@ internal sealed class OutputError(ProcessSetup process, int index)
     /// <summary>The last good reading less the set point. Without a set point, it is the excess over the limits.</summary>
     public double Error { get; private set; }
 
-    /// <summary>Whether a new reading has changed it. What stands in between a slow sensor's readings is no evidence.</summary>
+    /// <summary>
+    /// Whether a new reading has changed it. What stands in between a slow sensor's readings is no evidence.
+    /// </summary>
     public bool HasChanged { get; private set; }
 
     /// <summary>How far the set point moved on this sample.</summary>

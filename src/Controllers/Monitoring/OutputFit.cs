@@ -14,10 +14,14 @@ internal sealed class OutputFit
     /// <summary>A model may be wrong by this share of what the output really does.</summary>
     private const double MotionShare = 0.5;
 
-    /// <summary>And by this share of its span. The two-tank benchmark takes its linear model to about 0.6 of the two together.</summary>
+    /// <summary>
+    /// And by this share of its span. The two-tank benchmark takes its linear model to about 0.6 of the two together.
+    /// </summary>
     private const double SpanShare = 0.025;
 
-    /// <summary>A model with an unmeasured disturbance expects to be surprised, and may be wrong by this much more.</summary>
+    /// <summary>
+    /// A model with an unmeasured disturbance expects to be surprised, and may be wrong by this much more.
+    /// </summary>
     private const double DisturbedAllowance = 2;
 
     /// <summary>
@@ -29,7 +33,9 @@ internal sealed class OutputFit
     /// <summary>A steady miss is learned over this many T.</summary>
     private const double Learning = 4;
 
-    /// <summary>An error that has dropped to this share of its average has ended, and is forgotten in this share of T.</summary>
+    /// <summary>
+    /// An error that has dropped to this share of its average has ended, and is forgotten in this share of T.
+    /// </summary>
     private const double Forgetting = 0.25;
 
     /// <summary>The least T in samples, so that no few samples decide.</summary>
@@ -57,7 +63,9 @@ internal sealed class OutputFit
         _span = SignalSpan.OfOutput(output);
     }
 
-    /// <summary>The model fits if it does with the steady miss or without it, so the end of a fault is no new surprise.</summary>
+    /// <summary>
+    /// The model fits if it does with the steady miss or without it, so the end of a fault is no new surprise.
+    /// </summary>
     public double Score => Math.Min(_error, _unsteadyError) / (_allowed + _spanShare * _span.Width);
 
     /// <summary>The score with no allowance for a miss that has become steady.</summary>
@@ -72,7 +80,9 @@ internal sealed class OutputFit
             new OutputFit(output, time, Math.Min(PlantWindow * response, OutputWindow * DecaySamples(process.Linear, i, response)), share))];
     }
 
-    /// <summary>Adds one sample, in which the output came to a value by a move, where the model predicted another move.</summary>
+    /// <summary>
+    /// Adds one sample, in which the output came to a value by a move, where the model predicted another move.
+    /// </summary>
     public void Add(double value, double move, double predicted)
     {
         // A window shorter than a sample takes that part of it.

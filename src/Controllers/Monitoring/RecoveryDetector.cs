@@ -17,7 +17,9 @@ internal enum Saturation
     Opposed,
 }
 
-/// <summary>Follows each excursion of a loop's error, and tells whether it is coming back. Sizes are shares of span.</summary>
+/// <summary>
+/// Follows each excursion of a loop's error, and tells whether it is coming back. Sizes are shares of span.
+/// </summary>
 internal sealed class RecoveryDetector
 {
     /// <summary>The least response time in samples, so that no few samples decide.</summary>
@@ -29,7 +31,9 @@ internal sealed class RecoveryDetector
     /// <summary>It has this many response times to do so: one for a load to show in full, and one for the answer.</summary>
     private const double StallTimes = 2;
 
-    /// <summary>Under inputs that rest, this share of a response time is enough: even the slowest lag shows by then.</summary>
+    /// <summary>
+    /// Under inputs that rest, this share of a response time is enough: even the slowest lag shows by then.
+    /// </summary>
     private const double RestTimes = 0.25;
 
     /// <summary>An error diverges when it grows by this factor in each of so many response times in a row.</summary>

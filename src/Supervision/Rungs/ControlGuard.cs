@@ -6,7 +6,9 @@ using static System.FormattableString;
 
 namespace ControlMesh.Supervision.Rungs;
 
-/// <summary>Judges the rung in charge by what it does to the process, and takes charge from one that controls badly.</summary>
+/// <summary>
+/// Judges the rung in charge by what it does to the process, and takes charge from one that controls badly.
+/// </summary>
 internal sealed class ControlGuard
 {
     /// <summary>An oscillation counts once it has repeated this often, or once in a rung that is being retried.</summary>

@@ -33,7 +33,8 @@ internal sealed class DemotionTracker(SupervisorSettings settings, Standing stan
     public bool IsWaitingForRetry => Retry is { Left: > 0 };
 
     /// <summary>How many more samples it needs, if all are good.</summary>
-    public int SamplesToPromotion => Demotion is null ? 0 : Math.Max(Math.Max(1, Retry?.Left ?? 0), Wait - _standing.GoodRun);
+    public int SamplesToPromotion =>
+        Demotion is null ? 0 : Math.Max(Math.Max(1, Retry?.Left ?? 0), Wait - _standing.GoodRun);
 
     /// <summary>Whether it has failed often enough to lose charge.</summary>
     public bool HasFailedTooOften => BitOperations.PopCount(_standing.RecentFailures) >= settings.DemoteAfter;
@@ -66,10 +67,13 @@ internal sealed class DemotionTracker(SupervisorSettings settings, Standing stan
         _standing.Retry = new Retry(reason.Code, error, wait) { Left = wait };
     }
 
-    /// <summary>Ends its wait, because the cause lies elsewhere. It keeps charge while the error stays below a size.</summary>
+    /// <summary>
+    /// Ends its wait, because the cause lies elsewhere. It keeps charge while the error stays below a size.
+    /// </summary>
     public void Excuse(double error) => _standing.Retry = Retry!.Value with { Left = 0, Excused = error };
 
-    public bool IsExcused(ReasonCode cause, double error) => Retry is { } retry && retry.Cause == cause && error <= retry.Excused;
+    public bool IsExcused(ReasonCode cause, double error) =>
+        Retry is { } retry && retry.Cause == cause && error <= retry.Excused;
 
     /// <summary>The cause for which it was excused is still there.</summary>
     public void RenewExcuse() => _standing.Retry = Retry!.Value with { CalmRun = 0 };

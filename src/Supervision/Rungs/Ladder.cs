@@ -8,7 +8,9 @@ internal sealed class Ladder(Rung[] rungs, ControlGuard guard)
     /// <summary>The pinned rung, or else the best.</summary>
     private int _top;
 
-    /// <summary>The best rung that is not above a pinned one, standing aside or demoted. At worst that is the last.</summary>
+    /// <summary>
+    /// The best rung that is not above a pinned one, standing aside or demoted. At worst that is the last.
+    /// </summary>
     private int _inCharge;
 
     private int Last => rungs.Length - 1;

@@ -7,7 +7,9 @@ using ControlMesh.Supervision.State;
 
 namespace ControlMesh.Supervision.Rungs;
 
-/// <summary>All that the supervisor knows of one rung: this sample's request and answer, and whether it is fit to serve.</summary>
+/// <summary>
+/// All that the supervisor knows of one rung: this sample's request and answer, and whether it is fit to serve.
+/// </summary>
 internal sealed class Rung
 {
     private readonly IReadOnlyList<Signal> _inputs;
