@@ -31,6 +31,14 @@ internal static class SupervisorReader
     private static readonly Key<TimeSpan> RecoverWithinKey =
         Keys.PositiveDuration("recover-within", "How long a recovery may bypass a trip.");
 
+    private static readonly Key<RunawayAction> RunawayKey = Keys.Choice(
+        "runaway",
+        "What to do when a sensor may have left the process. By default, trip where that is safe.",
+        ("trip", RunawayAction.Trip),
+        ("alarm", RunawayAction.Alarm),
+        ("off", RunawayAction.Off),
+        ("false", RunawayAction.Off));
+
     public static SupervisorSettings Read(Setting? supervisor, TimeSpan period)
     {
         var defaults = new SupervisorSettings(period * DefaultDeadline);
@@ -50,6 +58,7 @@ internal static class SupervisorReader
             supervisor.Get(MaxBlindKey) ?? defaults.MaxBlind)
         {
             RecoverWithin = supervisor.Get(RecoverWithinKey),
+            Runaway = supervisor.Get(RunawayKey),
         };
     }
 }

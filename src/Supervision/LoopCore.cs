@@ -91,6 +91,7 @@ internal sealed class LoopCore(LoopDesign design, LoopStart start, ILoopHost hos
         _supervisor.Begin(frame.Situation, frame.Actuator.TripAtOpening);
         _supervised = frame;
         frame.Supervisor.Begin(_supervisor.Orders, _supervisor.TakeObeyedCommands(), host.Now);
+        frame.Supervisor.RunawayAlarm = _supervisor.RunawayAlarm;
         for (var rung = 0; rung < design.Rungs.Count; rung++)
         {
             if (_supervisor.RequestFor(rung) is { } request)

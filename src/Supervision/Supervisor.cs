@@ -47,6 +47,8 @@ internal sealed class Supervisor
 
     public Orders Orders => _modes.Orders;
 
+    public string? RunawayAlarm => _modes.RunawayAlarm;
+
     public OperatorState OperatorState => _modes.Orders.State;
 
     /// <summary>Obeys a command, or returns why it is refused.</summary>

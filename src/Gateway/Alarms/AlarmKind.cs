@@ -26,6 +26,7 @@ internal sealed record AlarmKind(string Code, Priority Priority, params AlarmKin
     public static readonly AlarmKind Write = new("write", Priority.High, Link);
     public static readonly AlarmKind Permit = new("permit", Priority.High, Link);
     public static readonly AlarmKind Recovery = new("recovery", Priority.High, Trip);
+    public static readonly AlarmKind Runaway = new("runaway", Priority.High, Trip);
     public static readonly AlarmKind Safe = new("safe", Priority.High, Trip, Link);
     public static readonly AlarmKind Hold = new("hold", Priority.High, Link, Safe);
     public static readonly AlarmKind Actuator = new("actuator", Priority.Medium, Link, Write);

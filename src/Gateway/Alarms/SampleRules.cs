@@ -33,6 +33,8 @@ internal static class SampleRules
             _ => "The rig's permit cannot be read, so nothing is written."),
         new(AlarmKind.Recovery, default, record => record.Supervisor.Decision?.Bypass is not null,
             _ => "One side of a trip is bypassed until its reading is back inside. Watch the process."),
+        new(AlarmKind.Runaway, default, record => record.Supervisor.RunawayAlarm is not null,
+            record => record.Supervisor.RunawayAlarm!),
         new(AlarmKind.Safe, default, record => record.Mode == Mode.Safe,
             record => $"In safe mode. {record.Actuation.Decision.Reason?.Detail}"),
         new(AlarmKind.Hold, Brief, record => record.ControlSource == ControlSources.Hold,

@@ -130,4 +130,14 @@ internal sealed record SupervisorSettings(TimeSpan Deadline, int DemoteAfter = 3
 {
     /// <summary>How long a recovery may bypass a trip, or null for a time that follows from the model.</summary>
     public TimeSpan? RecoverWithin { get; init; }
+
+    /// <summary>What is done about a sensor that may have left its process, or null for what suits the plant.</summary>
+    public RunawayAction? Runaway { get; init; }
+}
+
+internal enum RunawayAction
+{
+    Trip,
+    Alarm,
+    Off,
 }

@@ -1,4 +1,3 @@
-using ControlMesh.Controllers.Estimation;
 using ControlMesh.Plants;
 
 namespace ControlMesh.Supervision.Estimating;
@@ -6,56 +5,91 @@ namespace ControlMesh.Supervision.Estimating;
 /// <summary>
 /// The model, run on from one estimate with the inputs that are really applied, and corrected by no reading. It says
 /// how far each output should have moved since then. Disturbances without a sensor stay as they were estimated.
+/// It allocates nothing once it is made.
 /// </summary>
-/// <param name="State">The model's state now.</param>
-/// <param name="StartOutputs">Its outputs at the start.</param>
-/// <param name="Outputs">Its outputs now.</param>
-/// <param name="StartDisturbances">The disturbances as estimated at the start.</param>
-internal sealed record ModelRun(double[] State, double[] StartOutputs, double[] Outputs, double[] StartDisturbances)
+/// <param name="process">The process.</param>
+/// <param name="saved">What it goes on from, or null for a run that has yet to be started.</param>
+internal sealed class ModelRun(ProcessSetup process, ModelRunState? saved)
 {
-    public static ModelRun From(Estimate estimate, ProcessSetup process)
+    private readonly double[] _state = saved?.State.ToArray() ?? new double[process.Sampled.StateCount];
+    private readonly double[] _start = saved?.Start.ToArray() ?? new double[process.Sampled.StateCount];
+    private readonly double[] _load = saved?.Load.ToArray() ?? new double[process.Sampled.StateCount];
+    private readonly double[] _disturbances = saved?.Disturbances.ToArray() ?? new double[process.Disturbances.Count];
+    private readonly double[] _taps = new double[process.Sampled.Taps.Length];
+    private readonly double[] _next = new double[process.Sampled.StateCount];
+    private readonly double[] _outputs = new double[process.Outputs.Count];
+
+    /// <summary>Starts again from an estimate. The load stays.</summary>
+    public void Start(ReadOnlySpan<double> state, ReadOnlySpan<double> disturbances)
     {
-        var outputs = OutputsAt(estimate.State.Span, process);
-        return new ModelRun(estimate.State.ToArray(), outputs, outputs, estimate.Disturbances.ToArray());
+        state.CopyTo(_state);
+        state.CopyTo(_start);
+        disturbances.CopyTo(_disturbances);
     }
 
-    public double ChangeOf(int output) => Outputs[output] - StartOutputs[output];
+    /// <summary>Learns the load under which the state that it starts from rests with these taps: x⁺ = f(x, w) + load.</summary>
+    public void LearnLoad(ReadOnlySpan<double> restingTaps)
+    {
+        restingTaps.CopyTo(_taps);
+        Predict(_start);
+        for (var i = 0; i < _load.Length; i++)
+        {
+            _load[i] = _start[i] - _next[i];
+        }
+    }
 
-    /// <summary>The run one sample later.</summary>
-    /// <param name="process">The process.</param>
+    public double ChangeOf(int output) => OutputAt(_state, output) - OutputAt(_start, output);
+
+    /// <summary>Goes on by one sample.</summary>
     /// <param name="pastInputs">The inputs applied before that sample.</param>
     /// <param name="pastDisturbances">The disturbances before it. Only those that have a sensor are taken from here.</param>
-    public ModelRun Step(ProcessSetup process, Series pastInputs, Series pastDisturbances)
+    public void Step(Series pastInputs, Series pastDisturbances)
     {
-        var disturbances = pastDisturbances.Values.ToArray();
-        for (var i = 0; i < disturbances.Length; i++)
+        process.Sampled.Gather(pastInputs, pastDisturbances, _taps);
+        Predict(_state);
+
+        // An unstable model stays at the last state that it can hold.
+        for (var i = 0; i < _state.Length && Finite.AreFinite(_next); i++)
         {
-            var signal = i % pastDisturbances.Width;
-            disturbances[i] = process.Disturbances[signal].Measured ? disturbances[i] : StartDisturbances[signal];
+            _state[i] = _next[i] + _load[i];
+        }
+    }
+
+    public ModelRunState Capture() => new([.. _state], [.. _start], [.. _load], [.. _disturbances]);
+
+    private void Predict(double[] state)
+    {
+        for (var i = 0; i < _taps.Length; i++)
+        {
+            if (process.Sampled.Taps[i].Source - process.Inputs.Count is >= 0 and var source && !process.Disturbances[source].Measured)
+            {
+                _taps[i] = _disturbances[source];
+            }
         }
 
-        var taps = new double[process.Sampled.Taps.Length];
-        var next = new double[State.Length];
-        process.Sampled.Gather(pastInputs, new Series(disturbances, pastDisturbances.Width), taps);
-        process.Sampled.Step(State, taps, next);
-        if (!Finite.AreFinite(next))
+        process.Sampled.Step(state, _taps, _next);
+        if (!Finite.AreFinite(_next))
         {
             // Outside the domain of its equations a model gives NaN, and its linearisation stands in.
-            process.Linear.Step(State, taps, next);
+            process.Linear.Step(state, _taps, _next);
         }
-
-        return this with { State = next, Outputs = OutputsAt(next, process) };
     }
 
-    private static double[] OutputsAt(ReadOnlySpan<double> state, ProcessSetup process)
+    private double OutputAt(double[] state, int output)
     {
-        var outputs = new double[process.Outputs.Count];
-        process.Sampled.Output(state, outputs);
-        if (!Finite.AreFinite(outputs))
+        process.Sampled.Output(state, _outputs);
+        if (!double.IsFinite(_outputs[output]))
         {
-            process.Linear.Output(state, outputs);
+            process.Linear.Output(state, _outputs);
         }
 
-        return outputs;
+        return _outputs[output];
     }
 }
+
+/// <summary>Where a run of the model is.</summary>
+/// <param name="State">The model's state now.</param>
+/// <param name="Start">Its state at the start.</param>
+/// <param name="Load">What is added to the state on each sample.</param>
+/// <param name="Disturbances">The disturbances as estimated at the start.</param>
+internal sealed record ModelRunState(double[] State, double[] Start, double[] Load, double[] Disturbances);

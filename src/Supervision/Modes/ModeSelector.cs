@@ -16,12 +16,14 @@ internal sealed class ModeSelector
     private readonly LoopDesign _design;
     private readonly ReadingWatch _watch;
     private readonly TripRecovery _recovery;
+    private readonly RunawayGuard _runaway;
 
     public ModeSelector(LoopDesign design, SupervisorState saved)
     {
         _design = design;
         _watch = new ReadingWatch(design, saved.Readings);
         _recovery = new TripRecovery(design, saved.Recovery);
+        _runaway = new RunawayGuard(design, saved.Unseen);
         var inputs = design.Process.Inputs;
         var state = saved.Operator with
         {
@@ -46,6 +48,9 @@ internal sealed class ModeSelector
     /// <summary>The sides of the trips that a recovery bypasses, or null when none is under way.</summary>
     public TripSide[]? Bypass => _recovery.Bypass;
 
+    /// <summary>Why a sensor may have left the process, where that does not trip the loop.</summary>
+    public string? RunawayAlarm => _runaway.Alarm;
+
     private OperatorState State => Orders.State;
 
     /// <summary>Takes in a sample. Returns the decision if the mode is not auto, and null if the ladder decides.</summary>
@@ -62,6 +67,7 @@ internal sealed class ModeSelector
             AdoptSetpoints(situation);
         }
 
+        Latch(_runaway.Update(situation, Orders, isAuto: DecideMode(situation) is null, elapsed));
         var decision = DecideMode(situation);
         ForgetOldWishes(decision);
         return decision;
@@ -85,6 +91,7 @@ internal sealed class ModeSelector
         ManualInputs = Orders.ManualInputs,
         Readings = _watch.Capture(),
         Recovery = _recovery.State,
+        Unseen = _runaway.Capture(),
     };
 
     /// <summary>The manual's table of modes: the first row that applies is the mode.</summary>

@@ -92,19 +92,25 @@ internal sealed class TripRecovery(LoopDesign design, RecoveryState? saved)
     private RecoveryState Advanced(RecoveryState state, Situation situation, long elapsed)
     {
         var belief = situation.Beliefs[0];
-        if (state.Model is not { } model)
+        var run = new ModelRun(design.Process, state.Model);
+        if (state.Model is null)
         {
-            var started = belief is null ? null : ModelRun.From(belief.Value.Estimate, design.Process);
-            return state with { Model = started, SamplesLeft = state.SamplesLeft - 1 };
+            if (belief is not { Estimate: var estimate })
+            {
+                return state with { SamplesLeft = state.SamplesLeft - 1 };
+            }
+
+            run.Start(estimate.State.Span, estimate.Disturbances.Span);
+            return state with { Model = run.Capture(), SamplesLeft = state.SamplesLeft - 1 };
         }
 
-        var disturbances = belief?.PastDisturbances ?? Series.Constant(model.StartDisturbances);
+        var disturbances = belief?.PastDisturbances ?? Series.Constant(state.Model.Disturbances);
         for (var ago = (int)Math.Min(elapsed, Estimation.LongestGap) - 1; ago >= 0; ago--)
         {
-            model = model.Step(design.Process, situation.Applied.History.Skip(ago), disturbances.Skip(ago));
+            run.Step(situation.Applied.History.Skip(ago), disturbances.Skip(ago));
         }
 
-        return state with { Model = model, SamplesLeft = state.SamplesLeft - elapsed };
+        return state with { Model = run.Capture(), SamplesLeft = state.SamplesLeft - elapsed };
     }
 
     private bool IsBack(int index, double value, TripSide side, bool isLastChance)
@@ -122,8 +128,10 @@ internal sealed class TripRecovery(LoopDesign design, RecoveryState? saved)
             return $"it was not back inside {signal.Trip} within {Durations.Format(design.TimeOf(TimeLimit()))}.";
         }
 
+        var isModelled = index < design.Process.Outputs.Count && state.Model is not null;
+
         // Both are counted towards the inside.
-        var modelChange = index < design.Process.Outputs.Count ? state.Model?.ChangeOf(index) ?? 0 : 0;
+        var modelChange = isModelled ? new ModelRun(design.Process, state.Model).ChangeOf(index) : 0;
         var predicted = -(int)side * modelChange;
         var progress = -(int)side * (value - state.StartValues[index]);
         var expected = predicted * (predicted > 0 ? ExpectedProgress : ExpectedDrift);
@@ -141,4 +149,4 @@ internal sealed class TripRecovery(LoopDesign design, RecoveryState? saved)
 /// <param name="StartValues">Their readings when it began.</param>
 /// <param name="SamplesLeft">How much longer it may last.</param>
 /// <param name="Model">What the model expects, from the first estimate since it began.</param>
-internal sealed record RecoveryState(TripSide[] Sides, double[] StartValues, long SamplesLeft, ModelRun? Model = null);
+internal sealed record RecoveryState(TripSide[] Sides, double[] StartValues, long SamplesLeft, ModelRunState? Model = null);

@@ -12,6 +12,9 @@ internal sealed class SupervisorPart(int rungs)
     /// <summary>The commands that came into force with this sample.</summary>
     public IReadOnlyList<LoopCommand> Commands { get; private set; } = [];
 
+    /// <summary>Why a sensor may have left the process, where that does not trip the loop.</summary>
+    public string? RunawayAlarm { get; set; }
+
     /// <summary>When the rungs were asked.</summary>
     public TimeSpan AskedAt { get; private set; }
 
@@ -51,6 +54,7 @@ internal sealed class SupervisorPart(int rungs)
     {
         Orders = null;
         Commands = [];
+        RunawayAlarm = null;
         AskedAt = default;
         Array.Clear(AnsweredAt);
         Decision = null;

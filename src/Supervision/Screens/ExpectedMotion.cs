@@ -37,6 +37,8 @@ internal sealed class ExpectedMotion(ProcessSetup process, int output, MotionSta
 
     public int DeadTime => _response.DeadTime(output);
 
+    public double Lateness => _response.Lateness(output);
+
     public double Lag => _response.Lag;
 
     /// <summary>For how many samples the reading has stood still.</summary>

@@ -24,9 +24,6 @@ internal sealed class FrozenTest(Signal signal, double span, double frozenAfter,
     /// <summary>Whatever a sensor has shown, it is taken to be no coarser than this share of the span.</summary>
     private const double CoarsestCount = 0.05;
 
-    /// <summary>The process may be later than its model by this many samples, and by this share of its dead time.</summary>
-    private const double LateSamples = 2, LateShare = 0.3;
-
     /// <summary>The slightest evidence must also last for this share of the time that the reading has stood still.</summary>
     private const double SlightWaitShare = 0.1;
 
@@ -110,8 +107,8 @@ internal sealed class FrozenTest(Signal signal, double span, double frozenAfter,
     /// <summary>Whether the reading should have changed, and has then had all the time that a sound one could need.</summary>
     private bool HasStayedBehind(ExpectedMotion model, double age)
     {
-        var lateness = LateSamples + (LateShare * model.DeadTime);
-        var move = new MissedMove(model, _habits, Count, span, signal.Trip ?? Interval.All, lateness);
+        var lateness = model.Lateness;
+        var move = new MissedMove(model, _habits, Count, span, signal.Trip ?? Interval.All);
         _evidence.Plain = _evidence.Plain.After(move.IsFar || move.IsEnoughNearTrip, model.Clock);
         _evidence.Slight = _evidence.Slight.After(move.IsEnoughIfLikelyFar, model.Clock);
 

@@ -37,8 +37,7 @@ internal readonly struct MissedMove
     /// <param name="count">Its resolution, if that is known.</param>
     /// <param name="span">The size of the changes that matter in its signal.</param>
     /// <param name="trip">The signal's trip limits.</param>
-    /// <param name="wait">For how many samples a verdict must wait.</param>
-    public MissedMove(ExpectedMotion model, in SensorHabits sensor, double? count, double span, Interval trip, double wait)
+    public MissedMove(ExpectedMotion model, in SensorHabits sensor, double? count, double span, Interval trip)
     {
         var reading = sensor.Value;
         var firstStep = sensor.SmallestStep;
@@ -57,7 +56,7 @@ internal readonly struct MissedMove
         IsFar = IsPast(beyondSlack, far, sensor) || IsPast(driven, DrivenFactor * far, sensor);
 
         // The process goes on while the verdict waits, and then through its dead time and its lags.
-        var coming = model.Speed * (wait + model.DeadTime + model.Lag);
+        var coming = model.Speed * (model.Lateness + model.DeadTime + model.Lag);
         var nearWay = Math.Min(WayIfNear(likely + coming), WayIfNear(WholePerUnexplained * unexplained));
         var near = Math.Max(NearCounts * CountOn(nearWay), NearWay * nearWay);
         IsEnoughNearTrip = Math.Abs(unexplained) > near || Math.Abs(driven) > DrivenFactor * near;

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using ControlMesh.Controllers.Estimation;
+using ControlMesh.Plants;
 using ControlMesh.Plants.Models;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -15,11 +16,17 @@ internal sealed class ModelResponse
     /// <summary>An output has settled when twice the time changes its response by less than this share.</summary>
     private const double Settled = 1e-3;
 
+    /// <summary>A process may be later than its model by this many samples, and by this share of its dead time.</summary>
+    private const double LateSamples = 2, LateShare = 0.3;
+
     private static readonly ConditionalWeakTable<LinearModel, ModelResponse> Known = [];
 
     private readonly LinearModel _model;
     private readonly double[,] _stateGains;
     private readonly double[,] _gains;
+
+    /// <summary>Entry i has the outputs' responses to the taps after 2ⁱ samples.</summary>
+    private readonly List<double[,]> _responses = [];
     private readonly bool[] _settles;
     private readonly int[] _deadTimes;
 
@@ -32,6 +39,7 @@ internal sealed class ModelResponse
         var halfway = response;
         for (var i = 0; i < MaxDoublings && (radius <= 1 || Math.Pow(radius, 1L << i) < MaxGrowth); i++)
         {
+            _responses.Add((model.OutputMatrix() * response).ToArray());
             halfway = response;
             response += power * response;
             power *= power;
@@ -67,6 +75,21 @@ internal sealed class ModelResponse
 
     /// <summary>The longest dead time of any path to an output, in samples.</summary>
     public int DeadTime(int output) => _deadTimes[output];
+
+    /// <summary>By how many samples an output may be later than the model says.</summary>
+    public double Lateness(int output) => LateSamples + (LateShare * DeadTime(output));
+
+    /// <summary>
+    /// About how many samples the inputs' whole travel takes to move an output this far, or half as far as it can.
+    /// </summary>
+    public long SamplesToMove(int output, double size, IReadOnlyList<Signal> inputs)
+    {
+        var travels = _model.Taps.ToArray().Select(tap => inputs.ElementAtOrDefault(tap.Source)?.Travel() ?? 0).ToArray();
+        double Reach(double[,] response) => travels.Select((travel, tap) => Math.Abs(response[output, tap]) * travel).Sum();
+
+        var wanted = Math.Min(size, Reach(_gains) / 2);
+        return 1L << _responses.TakeWhile(response => Reach(response) < wanted).Count();
+    }
 
     /// <summary>The steady gain from a tap. For an output that does not settle, only its sign means anything.</summary>
     public double TapGain(int output, int tap) => _gains[output, tap];

@@ -92,6 +92,9 @@ internal sealed record SupervisorState
     /// <summary>The recovery from a trip that is under way, if any.</summary>
     public RecoveryState? Recovery { get; init; }
 
+    /// <summary>For each output, where it would be if its sensor had left the process; null for one that starts afresh.</summary>
+    public UnseenState?[]? Unseen { get; init; }
+
     /// <summary>By name. A rung that is absent starts afresh, and may be in charge at once.</summary>
     public IReadOnlyDictionary<string, RungMemory> Rungs { get; init; } = new Dictionary<string, RungMemory>();
 

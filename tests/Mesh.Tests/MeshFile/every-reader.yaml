@@ -7,7 +7,7 @@ loops:
     model: {type: quadruple-tank, phase: minimum}
     plant: {type: simulated, noise: 0.01}
     estimator: {type: kalman}
-    supervisor: {frozen-after: off, spike: {h1: 2}}
+    supervisor: {frozen-after: off, spike: {h1: 2}, runaway: off}
     controllers:
       - {type: linear-mpc, estimator: {type: mhe}}
       - {type: adaptive-mpc, estimator: {type: ekf}}

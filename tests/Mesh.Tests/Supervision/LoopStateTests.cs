@@ -165,6 +165,7 @@ public class LoopStateTests
         string[] kinds =
         [
             $"sensor-dropout, {sensor}", $"sensor-frozen, {sensor}", $"sensor-spike, {sensor}", $"sensor-bias, {sensor}",
+            $"sensor-detached, {sensor}",
             $"actuator-stuck, {actuator}", $"plant-disturbance, {actuator}", "actuator-failed-write", "controller-crash", "controller-delay",
             "controller-nan", "message-loss", "message-reordering", "estimator-crash", "supervisor-crash", "actuator-crash", "loop-pause",
         ];
