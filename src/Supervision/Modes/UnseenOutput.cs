@@ -1,4 +1,3 @@
-using ControlMesh.Plants;
 using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Estimating;
 using ControlMesh.Supervision.Screens;

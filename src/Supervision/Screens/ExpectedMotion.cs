@@ -150,7 +150,9 @@ internal sealed class ExpectedMotion(ProcessSetup process, int output, MotionSta
             _course.Newer = now;
         }
 
-        _course.Rise = change * _course.Rise > 0 ? _course.Rise + change : change;
+        var isSameRise = change * _course.Rise > 0;
+        _course.Rise = isSameRise ? _course.Rise + change : change;
+        _course.RiseStart = isSameRise ? _course.RiseStart : now;
         _course.RiseSpeed = Math.Abs(change) / Math.Max(1, StillSamples);
         _course.Now = now;
         _course.LastChange = now;
@@ -174,16 +176,32 @@ internal sealed class ExpectedMotion(ProcessSetup process, int output, MotionSta
 
     private double ModelMoveSince(Mark mark) => _course.Now.Model - mark.Model;
 
-    /// <summary>The drift in a direction. What only a load keeps up ends when the load does, unless the process is unstable.</summary>
-    private double SureDrift(int direction) => IsUnstable ? direction * Drift : Math.Min(direction * Drift, 0);
+    /// <summary>
+    /// The drift in a direction, as far as it can be counted on. What only a load keeps up ends when the load does, unless
+    /// the process is unstable. On a rise, whatever speed the model had beyond the reading's only balanced a load.
+    /// </summary>
+    private double SureDrift(int direction)
+    {
+        var drift = IsUnstable ? direction * Drift : Math.Min(direction * Drift, 0);
+        var from = _course.RiseStart;
+        var to = _course.LastChange;
+        if (_course.IsAtLimits || IsUnstable || to.Sample == from.Sample)
+        {
+            return drift;
+        }
+
+        var parted = (to.Reading - from.Reading) - (to.Model - from.Model);
+        return Math.Min(drift, direction * parted / (to.Sample - from.Sample));
+    }
 
     private int DriveUnder(OpenLoopModel model)
     {
+        var fromLimits = model.FullDriveOn(output);
+        _course.IsAtLimits = fromLimits != 0;
+
         var direction = _course.Rise > 0 ? 1 : -1;
         var isKeptUp = (direction * _course.Speed) + SureDrift(direction) > RiseEndShare * _course.RiseSpeed;
         _course.Rise = isKeptUp && model.AreInputsAsWritten ? _course.Rise : 0;
-
-        var fromLimits = model.FullDriveOn(output);
         return fromLimits == 0 && Math.Abs(_course.Rise) > RiseSteps * _course.Step ? direction : fromLimits;
     }
 
@@ -233,13 +251,19 @@ internal record struct Course()
     /// <summary>How far the reading has gone without turning, while the model has gone the same way.</summary>
     public double Rise { get; set; }
 
+    /// <summary>The first change of that rise.</summary>
+    public Mark RiseStart { get; set; }
+
     /// <summary>The size of its last change, per sample.</summary>
     public double RiseSpeed { get; set; }
 
     /// <summary>1 while the inputs drive the output up, from their limits or on a rise, -1 down, and null at first.</summary>
     public int? Drive { get; set; }
 
-    /// <summary>When that began, or the reading's last change if that was later.</summary>
+    /// <summary>Whether they do so from their limits.</summary>
+    public bool IsAtLimits { get; set; }
+
+    /// <summary>When the drive began, or the reading's last change if that was later.</summary>
     public Mark DriveStart { get; set; }
 
     /// <summary>The size of the sensor's usual change.</summary>

@@ -102,12 +102,12 @@ public class DetachedSensorTests
         var records = new GuardedPlant("gain: 2, lags: [200s], delay: 20s")
         {
             Noise = 0.05,
-            Input = "range: [0, 100], limits: [0, 77], safe: 0",
+            Input = "range: [0, 100], limits: [0, 76], safe: 0",
             Faults = "{at: 300s, type: plant-disturbance, signal: u, size: -25}",
             Seconds = 1500,
         }.Run();
 
-        Assert.True(records.Count(record => record.Input(0) > 76.99) > 50);
+        Assert.True(records.Count(record => record.Input(0) > 75.99) > 50);
         AssertQuiet(records);
     }
 

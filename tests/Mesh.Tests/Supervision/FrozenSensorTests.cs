@@ -142,14 +142,32 @@ public class FrozenSensorTests
         AssertBelieved(plant.InStepsOf(0.5).Run());
     }
 
+    [Fact]
+    public void A_reading_that_comes_back_from_a_load_and_stops_is_not_frozen_on_a_rise()
+    {
+        var plant = new GuardedPlant("gain: 20, lags: [100s, 10s], delay: 3s") { Controller = "linear-mpc", Noise = 0.05 };
+        foreach (var load in new[] { "0.9", "1", "1.04", "1.1", "1.2", "-1.04", "-1.3" })
+        {
+            var faults = $"{{at: 10s, type: plant-disturbance, signal: u, size: {load}}}";
+            AssertBelieved((plant with { Faults = faults, Seconds = 300 }).InStepsOf(0.5).Run());
+        }
+    }
+
     [Theory]
     [InlineData(-26)]
     [InlineData(-28)]
     public void A_load_that_the_input_just_fails_to_balance_is_not_either(int load)
     {
         var faults = $"{{at: 10s, type: plant-disturbance, signal: u, size: {load}}}";
-        var records = new GuardedPlant(Lag) { Input = "limits: [0, 75], safe: 0", Faults = faults, Seconds = 1500 }
-            .InStepsOf(0.5).Run();
+        var records = new GuardedPlant(Lag)
+        {
+            Input = "limits: [0, 75], safe: 0",
+            Faults = faults,
+
+            // Without that load, the model would be far past the trip, which is the other guard's matter.
+            Supervisor = "runaway: off",
+            Seconds = 1500,
+        }.InStepsOf(0.5).Run();
 
         Assert.Equal(75, records[^1].Input(0), 1e-6);
         AssertBelieved(records);
