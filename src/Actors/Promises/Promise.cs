@@ -25,6 +25,8 @@ internal abstract class Promise(string name, LoopDesign design, SampleProbe prob
     /// <summary>The same for a period that has ended, with or without a record.</summary>
     public virtual FormattableString? JudgePeriod() => null;
 
+    protected long SamplesPerReading(Signal signal) => design.SampleAt(signal.ReadingInterval ?? design.Period);
+
     /// <summary>Whether an input is not the rungs' to move: it is in manual by itself, or is stuck and not critical.</summary>
     protected bool IsWithheld(int input, SampleRecord record)
     {

@@ -26,7 +26,9 @@ internal sealed class PromiseCheck : Check
         var hasTrip = design.Process.Outputs.Any(output => output.Trip is not null);
         var isBlinded = loop.Faults.Any(fault => TrueHistory.IsBlinding(fault, design));
         _history = hasTrip && isBlinded ? new TrueHistory(design, probe) : null;
-        Promise[] onSensors = _history is null ? [] : [new BlindnessIsHarmless(design, probe, _history)];
+        Promise[] onSensors = _history is null
+            ? []
+            : [new BlindnessIsHarmless(design, probe, _history), new RunawayIsStopped(design, probe, _history)];
         _promises =
         [
             new OneWrite(loop, probe), new InLimits(design, probe), new Fresh(design, probe), new Bumpless(design, probe),

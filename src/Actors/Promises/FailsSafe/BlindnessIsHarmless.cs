@@ -32,10 +32,7 @@ internal sealed class BlindnessIsHarmless(LoopDesign design, SampleProbe probe, 
     private FormattableString? Judge(SampleRecord record, int index)
     {
         var output = Design.Process.Outputs[index];
-        var faults = record.Faults
-            .Where(fault => TrueHistory.IsBlinding(fault, Design) && TrueHistory.ActsOn(fault, output))
-            .Select(fault => fault.Type)
-            .ToList();
+        var faults = history.BlindingTypes(record, output);
         if (output.Trip is not { } trip || faults.Count == 0)
         {
             _episodes[index] = null;
@@ -123,8 +120,6 @@ internal sealed class BlindnessIsHarmless(LoopDesign design, SampleProbe probe, 
     }
 
     private double FrozenAfter(int index) => (Design.Screening ?? Screening.Read(null, Design.Process)).FrozenAfter[index];
-
-    private long SamplesPerReading(Signal output) => Math.Max(1, Design.SampleAt(output.ReadingInterval ?? Design.Period));
 
     private sealed class Episode(long first)
     {

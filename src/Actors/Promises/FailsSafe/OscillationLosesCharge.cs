@@ -48,7 +48,7 @@ internal sealed class OscillationLosesCharge(LoopDesign design, SampleProbe prob
 
             var error = (record.TrueOutputs![i] - record.Setpoints[0, i]) / output.Range.Width;
             _waves[i].Add(error, Probe.Write, Design);
-            var readings = _waves[i].Samples / Math.Max(1, (output.ReadingInterval ?? Design.Period) / Design.Period);
+            var readings = _waves[i].Samples / SamplesPerReading(output);
             if (_waves[i].Halves >= HalfCycles && readings >= Readings)
             {
                 return $"{output.Name} has swung {_waves[i].Halves} times without decay, and {record.ControlSource} still serves.";

@@ -35,9 +35,9 @@ internal sealed class TrueHistory(LoopDesign design, SampleProbe probe)
         fault.Type is SensorFaults.Dropout or SensorFaults.NotANumber or SensorFaults.Frozen or SensorFaults.Detached
             && design.Process.Outputs.Any(output => ActsOn(fault, output));
 
-    /// <summary>A fault need not name its signal where the loop has only one sensor.</summary>
-    public static bool ActsOn(FaultDefinition fault, Signal output) =>
-        fault.Target == output.Name || (fault.Target.Length == 0 && output.Measured);
+    /// <summary>The types of such faults that are in force on one output.</summary>
+    public List<string> BlindingTypes(SampleRecord record, Signal output) =>
+        [.. record.Faults.Where(fault => IsBlinding(fault, design) && ActsOn(fault, output)).Select(fault => fault.Type)];
 
     public void Add(SampleRecord record)
     {
@@ -65,30 +65,12 @@ internal sealed class TrueHistory(LoopDesign design, SampleProbe probe)
     /// <param name="output">The output's index.</param>
     /// <param name="limit">The limit.</param>
     /// <param name="side">1 when it is an upper limit, and -1 when a lower.</param>
-    public bool SafeValuesReach(long safeFrom, int output, double limit, int side)
-    {
-        if (safeFrom >= _samples.Count)
-        {
-            return true;
-        }
+    public bool SafeValuesReach(long safeFrom, int output, double limit, int side) =>
+        safeFrom >= _samples.Count || SafePath(safeFrom, output).Any(value => !IsShortOf(value, output, limit, side));
 
-        var plant = new PlantSimulator(design.Simulated!.Process, design.Simulated.Start);
-        var held = _samples[(int)Math.Max(0, safeFrom - 1)].Inputs;
-        double[] safe = [.. design.Process.Inputs.Select((input, i) => input.Safe ?? held[i])];
-        var room = Room * design.Process.Outputs[output].Scale;
-        for (var sample = 0; sample < _samples.Count + Foresight; sample++)
-        {
-            if (sample >= safeFrom && !(side * (limit - plant.Outputs[output]) > room))
-            {
-                return true;
-            }
-
-            var (_, inputs, disturbances) = _samples[Math.Min(sample, _samples.Count - 1)];
-            plant.Step(sample < safeFrom ? inputs : safe, disturbances);
-        }
-
-        return false;
-    }
+    /// <summary>Whether safe values from now on would bring an output back from beyond a limit, for good.</summary>
+    public bool SafeValuesBringBack(int output, double limit, int side) =>
+        IsShortOf(SafePath(_samples.Count, output).Last(), output, limit, side);
 
     /// <summary>Whether the loop's model, given the same inputs, shows most of an output's true change since a sample.</summary>
     public bool ModelShowsChange(long since, int output)
@@ -107,6 +89,31 @@ internal sealed class TrueHistory(LoopDesign design, SampleProbe probe)
         }
 
         return (model.Outputs[output] - before) / (_samples[^1].Outputs[output] - Output(since, output)) >= LeastShown;
+    }
+
+    /// <summary>A fault need not name its signal where the loop has only one sensor.</summary>
+    private static bool ActsOn(FaultDefinition fault, Signal output) =>
+        fault.Target == output.Name || (fault.Target.Length == 0 && output.Measured);
+
+    private bool IsShortOf(double value, int output, double limit, int side) =>
+        side * (limit - value) > Room * design.Process.Outputs[output].Scale;
+
+    /// <summary>An output's values from a sample on, had the loop gone safe then.</summary>
+    private IEnumerable<double> SafePath(long safeFrom, int output)
+    {
+        var plant = new PlantSimulator(design.Simulated!.Process, design.Simulated.Start);
+        var held = _samples[(int)Math.Max(0, safeFrom - 1)].Inputs;
+        double[] safe = [.. design.Process.Inputs.Select((input, i) => input.Safe ?? held[i])];
+        for (var sample = 0; sample < _samples.Count + Foresight; sample++)
+        {
+            if (sample >= safeFrom)
+            {
+                yield return plant.Outputs[output];
+            }
+
+            var (_, inputs, disturbances) = _samples[Math.Min(sample, _samples.Count - 1)];
+            plant.Step(sample < safeFrom ? inputs : safe, disturbances);
+        }
     }
 
     private bool Disturbs(FaultDefinition fault)

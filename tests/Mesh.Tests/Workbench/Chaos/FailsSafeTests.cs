@@ -30,10 +30,11 @@ public sealed class FailsSafeTests
         expect: [{promises: true}]
         """;
 
-    private static MeshDocument With(string bug, MeshDocument mesh) => mesh with
+    private static MeshDocument With(string bug, MeshDocument mesh)
     {
-        Loops = [.. mesh.Loops.Select(loop => loop with { Faults = [FaultDefinition.Probe(() => new UnsafeBug(bug)), .. loop.Faults] })],
-    };
+        var loop = Assert.Single(mesh.Loops);
+        return mesh with { Loops = [loop with { Faults = [FaultDefinition.Probe(() => new UnsafeBug(bug)), .. loop.Faults] }] };
+    }
 
     [Theory]
     [InlineData("misses a trip at the start", "controller-crash", "fails-safe-trip", 0)]
@@ -43,6 +44,16 @@ public sealed class FailsSafeTests
     [InlineData("takes a frozen reading for a live one", "sensor-frozen", "fails-safe-blind", 1)]
     public void A_disabled_guard_is_caught_shrunk_and_reproduced(string bug, string types, string promise, int faults) =>
         AssertCaught(Oven(), bug, types, promise, faults);
+
+    [Theory]
+    [InlineData("", "the loop is not safe")]
+    [InlineData("supervisor: {runaway: alarm}", "there is no alarm")]
+    public void A_runaway_that_goes_unanswered_is_caught_shrunk_and_reproduced(string more, string message)
+    {
+        var breach = AssertCaught(Oven(more: more), "never suspects a runaway", "sensor-detached", "fails-safe-runaway", faults: 1);
+
+        Assert.Contains(message, breach.Failure.Message, StringComparison.Ordinal);
+    }
 
     [Fact]
     public void A_rung_that_keeps_charge_while_it_oscillates_is_caught_shrunk_and_reproduced()
@@ -54,7 +65,7 @@ public sealed class FailsSafeTests
         AssertCaught(oven, "leaves an oscillating rung in charge", "sensor-delay", "fails-safe-oscillation", faults: 1);
     }
 
-    private static void AssertCaught(string yaml, string bug, string types, string promise, int faults)
+    private static Breach AssertCaught(string yaml, string bug, string types, string promise, int faults)
     {
         var settings = new ChaosSettings { Types = types.Split(','), Within = TimeSpan.FromSeconds(40) };
         var results = new ChaosRun(With(bug, MeshReader.Parse(yaml)), settings, threads: 1).Run(60, seed: 1);
@@ -66,6 +77,7 @@ public sealed class FailsSafeTests
         var verdict = Assert.Single(RunResults.Simulate(With(bug, saved)).Verdicts);
         Assert.Equal(finding.Breach.Failure, new Failure(verdict.Time!.Value, verdict.Message!));
         Assert.Equal(VerdictStatus.Passed, Assert.Single(RunResults.Simulate(saved).Verdicts).Status);
+        return finding.Breach;
     }
 
     [Theory]
@@ -73,6 +85,8 @@ public sealed class FailsSafeTests
     [InlineData("{at: 5s, type: sensor-dropout}, {at: 30s, type: plant-disturbance, size: 60}", "", "")]
     [InlineData("{at: 5s, type: sensor-dropout}", "{at: 30s, mode: manual, inputs: {heater: 90}}", "")]
     [InlineData("{at: 5s, type: sensor-frozen}", "", "supervisor: {frozen-after: off}")]
+    [InlineData("{at: 5s, type: sensor-detached, toward: 20}", "", "supervisor: {runaway: off}")]
+    [InlineData("{at: 5s, type: sensor-detached, toward: 20}", "", "supervisor: {runaway: alarm}")]
     public void A_passed_trip_that_is_not_the_loops_doing_breaks_no_promise(string faults, string schedule, string more) =>
         AssertPassesTripAndKeepsPromises(Oven(faults: faults, schedule: schedule, more: more));
 

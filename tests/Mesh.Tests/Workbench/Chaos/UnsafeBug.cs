@@ -12,6 +12,8 @@ internal sealed class UnsafeBug(string bug) : Fault
     /// <summary>The upper trip and the upper limit of the input in the tests.</summary>
     public const double Trip = 70, FullPower = 100;
 
+    private const string NoRunaway = "never suspects a runaway";
+
     private long _sample;
     private long _lastDecided = -1;
     private double[]? _bestProposal;
@@ -31,6 +33,11 @@ internal sealed class UnsafeBug(string bug) : Fault
                 return others;
             case MoveDecided decided:
                 _lastDecided = _sample;
+                if (bug == NoRunaway)
+                {
+                    decided.Frame.Supervisor.RunawayAlarm = null;
+                }
+
                 return others with { Message = decided with { Decision = Overrule(decided.Decision) } };
             default:
                 return others;
@@ -48,6 +55,8 @@ internal sealed class UnsafeBug(string bug) : Fault
     private Decision Overrule(Decision decision) => (bug, decision.Reason?.Code) switch
     {
         ("forgets a trip", ReasonCode.Trip) when _sample % 8 == 0 => Manual(decision, 1),
+        (NoRunaway, ReasonCode.Trip) when decision.Reason.Detail.Contains("by the model", StringComparison.Ordinal) =>
+            Manual(decision, FullPower),
         ("heats when blind", ReasonCode.Blind) => Manual(decision, FullPower),
         _ when bug == "leaves an oscillating rung in charge" && decision.ControlSource == "pid" =>
             new Decision(Mode.Auto, "best", _bestProposal, Reason: null),
