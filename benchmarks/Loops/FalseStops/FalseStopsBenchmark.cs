@@ -25,7 +25,14 @@ internal sealed class FalseStopsBenchmark : IBenchmark
     {
         var campaigns = args is [var count, ..] ? int.Parse(count, provider: null) : 1000;
         var seed = args is [_, var given, ..] ? int.Parse(given, provider: null) : 0;
-        var plants = BenchmarkPlant.ReadAll().FindAll(plant => args.Length < 3 || args[2..].Contains(plant.Name));
+        var names = args.Skip(2).ToList();
+        var plants = BenchmarkPlant.ReadAll().FindAll(plant => names.Count == 0 || names.Contains(plant.Name));
+        if (plants.Count == 0)
+        {
+            Console.Error.WriteLine("No plant has such a name. The names are in benchmarks/plants.yaml.");
+            return Task.CompletedTask;
+        }
+
         var seeds = new Random(seed);
         var draws = Enumerable.Range(0, campaigns).Select(number => (Number: number, Seed: seeds.Next())).ToList();
 
