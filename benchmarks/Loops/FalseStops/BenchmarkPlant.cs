@@ -22,6 +22,7 @@ internal sealed class BenchmarkPlant(JsonObject loop, IReadOnlyList<JsonNode> lo
     {
         var file = YamlSettings.Load(Path.Combine(AppContext.BaseDirectory, "plants.yaml")).ToJson()!;
         var loads = file["faults"]!.AsArray().ToLookup(fault => (string)fault!["loop"]!, fault => fault!);
-        return [.. file["loops"]!.AsArray().Select(loop => new BenchmarkPlant(loop!.AsObject(), [.. loads[(string)loop["name"]!]]))];
+        var loops = file["loops"]!.AsArray().Select(loop => loop!.AsObject());
+        return [.. loops.Select(loop => new BenchmarkPlant(loop, [.. loads[(string)loop["name"]!]]))];
     }
 }

@@ -51,7 +51,8 @@ internal sealed class FalseStopsBenchmark : IBenchmark
             });
 
         Print(results);
-        Console.WriteLine($"{clock.Elapsed.TotalSeconds:F0} s, and {Environment.CpuUsage.TotalTime.TotalSeconds:F0} s of CPU");
+        var cpu = Environment.CpuUsage.TotalTime;
+        Console.WriteLine($"{clock.Elapsed.TotalSeconds:F0} s, and {cpu.TotalSeconds:F0} s of CPU");
         return Task.CompletedTask;
     }
 
@@ -72,13 +73,15 @@ internal sealed class FalseStopsBenchmark : IBenchmark
 
         if (path.Stop is var (stoppedAt, stop))
         {
-            events.Add(new Event(stop.Code == ReasonCode.Trip ? "trip" : "stop", stoppedAt, stop, IsFalse: !path.ReachedTrip));
+            var kind = stop.Code == ReasonCode.Trip ? "trip" : "stop";
+            events.Add(new Event(kind, stoppedAt, stop, IsFalse: !path.ReachedTrip));
         }
 
         foreach (var found in events.Where(found => found.IsFalse))
         {
             var file = Path.Combine(Directory.CreateDirectory(Folder).Name, $"{loop}-{number}-{found.Kind}.yaml");
-            var what = $"A false {found.Kind} at {Durations.Format(found.Time)} ({found.Reason.Code.Word()}): {found.Reason.Detail}";
+            var time = Durations.Format(found.Time);
+            var what = $"A false {found.Kind} at {time} ({found.Reason.Code.Word()}): {found.Reason.Detail}";
             File.WriteAllText(file, campaign.ToMeshFile(what));
             Console.WriteLine($"{file}: {what}");
         }
@@ -95,7 +98,8 @@ internal sealed class FalseStopsBenchmark : IBenchmark
             Console.WriteLine($"{name,-24}{runs.Count(),10}{runs.Sum(run => run.Samples),11}{string.Concat(counts)}");
         }
 
-        Console.WriteLine($"{"",-24}{"campaigns",10}{"samples",11}{string.Concat(Kinds.Select(kind => $"{kind + "s",11}{"false",7}"))}");
+        var headings = string.Concat(Kinds.Select(kind => $"{kind + "s",11}{"false",7}"));
+        Console.WriteLine($"{"",-24}{"campaigns",10}{"samples",11}{headings}");
         foreach (var loop in results.GroupBy(result => result.Loop).OrderBy(loop => loop.Key, StringComparer.Ordinal))
         {
             Row(loop.Key, loop);

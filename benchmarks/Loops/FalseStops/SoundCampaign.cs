@@ -103,9 +103,10 @@ internal sealed class SoundCampaign
     private LoopDefinition Define(JsonObject loop, IEnumerable<JsonObject> faults)
     {
         var design = _plant.Variants.Read(loop);
+        var entries = faults.Select(fault => YamlSettings.Parse(fault.ToJsonString(), "fault"));
         return new LoopDefinition(_plant.Name, design, _seed)
         {
-            Faults = [.. faults.Select(fault => FaultDefinition.Read(YamlSettings.Parse(fault.ToJsonString(), "fault"), design))],
+            Faults = [.. entries.Select(entry => FaultDefinition.Read(entry, design))],
         };
     }
 

@@ -9,7 +9,9 @@ namespace ControlMesh.Loops.FalseStops;
 /// <summary>What the supervisor did in one run, and what the true outputs did until the loop stopped.</summary>
 internal sealed class TruePath : ISampleSink
 {
-    /// <summary>A loop rings when this many half-cycles in a row each keep this share of the peak one cycle before.</summary>
+    /// <summary>
+    /// A loop rings when this many half-cycles in a row each keep this share of the peak one cycle before.
+    /// </summary>
     private const int HalfCycles = 4;
     private const double KeptPerCycle = 0.7;
 

@@ -29,7 +29,9 @@ internal sealed class ComesBack(LoopDesign design, SampleProbe probe) : Promise(
 
     private readonly Standing[] _rungs = [.. design.Rungs.Select(_ => new Standing())];
 
-    /// <summary>By output, the reading that the last fault left, for as long as it has not changed. Otherwise NaN.</summary>
+    /// <summary>
+    /// By output, the reading that the last fault left, for as long as it has not changed. Otherwise NaN.
+    /// </summary>
     private readonly double[] _unchanged = [.. design.Process.Outputs.Select(_ => double.NaN)];
 
     private readonly long _samplesPerReading =
@@ -100,7 +102,8 @@ internal sealed class ComesBack(LoopDesign design, SampleProbe probe) : Promise(
         }
 
         var isBeyondDoubt = _plausibleRun > LongestDoubt * _samplesPerReading;
-        if (isBeyondDoubt && record.Actuation.Decision.Reason is { Code: ReasonCode.Blind } reason && !AwaitsAChange(record))
+        var reason = record.Actuation.Decision.Reason;
+        if (isBeyondDoubt && reason is { Code: ReasonCode.Blind } && !AwaitsAChange(record))
         {
             return $"No fault is in force, and the loop stays safe: {reason.Detail}";
         }

@@ -27,7 +27,9 @@ internal abstract class Promise(string name, LoopDesign design, SampleProbe prob
 
     protected long SamplesPerReading(Signal signal) => design.SampleAt(signal.ReadingInterval ?? design.Period);
 
-    /// <summary>Whether an input is not the rungs' to move: it is in manual by itself, or is stuck and not critical.</summary>
+    /// <summary>
+    /// Whether an input is not the rungs' to move: it is in manual by itself, or is stuck and not critical.
+    /// </summary>
     protected bool IsWithheld(int input, SampleRecord record)
     {
         var signal = design.Process.Inputs[input];
@@ -37,7 +39,8 @@ internal abstract class Promise(string name, LoopDesign design, SampleProbe prob
 
     /// <summary>Whether this period's write has each input at its safe value, or where it was if it has none.</summary>
     protected bool AreSafeValuesWritten() => probe.Attempts > 0
-        && design.Process.Inputs.Index().All(input => probe.Write[input.Index] == (input.Item.Safe ?? probe.Applied[input.Index]));
+        && design.Process.Inputs.Index()
+            .All(input => probe.Write[input.Index] == (input.Item.Safe ?? probe.Applied[input.Index]));
 
     /// <summary>Whether every sensor was read in this period, and showed a value inside its range.</summary>
     protected bool ReadingsWerePlausible()

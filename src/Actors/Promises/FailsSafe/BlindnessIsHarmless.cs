@@ -9,10 +9,14 @@ namespace ControlMesh.Actors.Promises.FailsSafe;
 internal sealed class BlindnessIsHarmless(LoopDesign design, SampleProbe probe, TrueHistory history)
     : Promise("fails-safe-blind", design, probe)
 {
-    /// <summary>A frozen reading is plain to see once the truth has gone this share of the way from it to the trip.</summary>
+    /// <summary>
+    /// A frozen reading is plain to see once the truth has gone this share of the way from it to the trip.
+    /// </summary>
     private const double PlainShare = 1.0 / 3;
 
-    /// <summary>It must also have gone this many resolutions, and this share of the scale for a valve's usual slack.</summary>
+    /// <summary>
+    /// It must also have gone this many resolutions, and this share of the scale for a valve's usual slack.
+    /// </summary>
     private const double PlainSteps = 5, PlainSlack = 0.05;
 
     /// <summary>By output, the blindness that is under way and has not been judged.</summary>

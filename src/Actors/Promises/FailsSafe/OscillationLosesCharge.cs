@@ -51,14 +51,18 @@ internal sealed class OscillationLosesCharge(LoopDesign design, SampleProbe prob
             var readings = _waves[i].Samples / SamplesPerReading(output);
             if (_waves[i].Halves >= HalfCycles && readings >= Readings)
             {
-                return $"{output.Name} has swung {_waves[i].Halves} times without decay, and {record.ControlSource} still serves.";
+                var swings = _waves[i].Halves;
+                return $"{output.Name} has swung {swings} times without decay, and {record.ControlSource} still serves.";
             }
         }
 
         return null;
     }
 
-    /// <summary>A slow sensor, a slow valve or a changed plant can make a rung oscillate. Other faults can mimic that, or hide it.</summary>
+    /// <summary>
+    /// A slow sensor, a slow valve or a changed plant can make a rung oscillate. Other faults can mimic that, or hide
+    /// it.
+    /// </summary>
     private static bool LeavesRungToBlame(FaultDefinition fault) =>
         fault is { Repeat: null, Type: "sensor-delay" or "actuator-slow" or "plant-parameter" or "plant-disturbance" };
 
@@ -80,7 +84,9 @@ internal sealed class OscillationLosesCharge(LoopDesign design, SampleProbe prob
         return _nextEntry > first;
     }
 
-    /// <summary>Counts the half-cycles of one error for as long as they keep their size and an input swings with them.</summary>
+    /// <summary>
+    /// Counts the half-cycles of one error for as long as they keep their size and an input swings with them.
+    /// </summary>
     private sealed class Wave(int inputs)
     {
         private readonly double[] _lowest = new double[inputs];

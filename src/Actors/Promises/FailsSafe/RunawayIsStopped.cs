@@ -20,7 +20,9 @@ internal sealed class RunawayIsStopped(LoopDesign design, SampleProbe probe, Tru
     /// <summary>The loop then has this many readings to act, beside twice its dead time.</summary>
     private const int Readings = 10;
 
-    /// <summary>As shares of the span: a reading so near its set point is at it, and one so far from the truth is left behind.</summary>
+    /// <summary>
+    /// As shares of the span: a reading so near its set point is at it, and one so far from the truth is left behind.
+    /// </summary>
     private const double Near = 0.02, FarBehind = 0.15;
 
     private readonly Episode?[] _episodes = new Episode?[design.Process.Outputs.Count];
@@ -72,14 +74,15 @@ internal sealed class RunawayIsStopped(LoopDesign design, SampleProbe probe, Tru
             return null;
         }
 
+        FormattableString state = $"With its sensor detached, {output.Name} is at {truth:G6}, past its trip {trip}";
         if (MustGoSafe(index, limit, episode.Side))
         {
-            return $"With its sensor detached, {output.Name} is at {truth:G6}, past its trip {trip}, and the loop is not safe.";
+            return $"{state}, and the loop is not safe.";
         }
 
         if (!episode.WasAlarmed)
         {
-            return $"With its sensor detached, {output.Name} is at {truth:G6}, past its trip {trip}, and there is no alarm.";
+            return $"{state}, and there is no alarm.";
         }
 
         return null;

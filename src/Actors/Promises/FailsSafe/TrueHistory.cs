@@ -72,7 +72,9 @@ internal sealed class TrueHistory(LoopDesign design, SampleProbe probe)
     public bool SafeValuesBringBack(int output, double limit, int side) =>
         IsShortOf(SafePath(_samples.Count, output).Last(), output, limit, side);
 
-    /// <summary>Whether the loop's model, given the same inputs, shows most of an output's true change since a sample.</summary>
+    /// <summary>
+    /// Whether the loop's model, given the same inputs, shows most of an output's true change since a sample.
+    /// </summary>
     public bool ModelShowsChange(long since, int output)
     {
         if (ReferenceEquals(design.Simulated!.Process, design.Process))
