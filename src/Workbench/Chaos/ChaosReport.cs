@@ -1,7 +1,6 @@
 using System.Globalization;
 using ControlMesh.Actors.Expectations;
 using ControlMesh.Actors.Recording;
-using ControlMesh.Actors.Simulation;
 using ControlMesh.History.Results;
 using ControlMesh.Plants.Settings;
 using ControlMesh.Supervision.Design;

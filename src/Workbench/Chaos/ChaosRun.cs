@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Runtime.ExceptionServices;
-using ControlMesh.Actors.Simulation;
 using ControlMesh.MeshFile;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Settings;

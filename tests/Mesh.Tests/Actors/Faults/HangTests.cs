@@ -64,7 +64,7 @@ public sealed class HangTests : ICanTell, IDisposable
         AssertThreadsEnd();
     }
 
-    public void Tell(object message, IActorRef sender) => _answers.Add((MoveProposed)message);
+    void ICanTell.Tell(object message, IActorRef sender) => _answers.Add((MoveProposed)message);
 
     public void Dispose()
     {

@@ -1,6 +1,5 @@
 using ControlMesh.Actors.Expectations;
 using ControlMesh.Actors.Faults;
-using ControlMesh.Actors.Recording;
 using ControlMesh.History.Results;
 using ControlMesh.MeshFile;
 using ControlMesh.Workbench.Chaos;
