@@ -25,6 +25,7 @@ internal sealed class ExpectedMotion(ProcessSetup process, int output, MotionSta
 
     private readonly ModelResponse _response = ModelResponse.Of(process.Linear);
     private readonly StillRun _run = new(process, output, saved?.Run);
+    private readonly double[] _residualsThen = saved?.ResidualsThen.ToArray() ?? new double[process.Outputs.Count];
     private Course _course = saved?.Course ?? new();
 
     /// <summary>Counts the samples.</summary>
@@ -54,6 +55,12 @@ internal sealed class ExpectedMotion(ProcessSetup process, int output, MotionSta
 
     /// <summary>The best guess of the whole move. A load that came just before the reading stopped makes it wrong.</summary>
     public double Likely => ModelMoveSince(_course.LastChange) + (Drift * StillSamples);
+
+    /// <summary>
+    /// How far the other outputs' readings have parted from the model meanwhile, as the largest share of a span. The loop
+    /// may have cancelled a load that they showed, before it could move this output by a count.
+    /// </summary>
+    public double LoadSeenElsewhere { get; private set; }
 
     /// <summary>The model's move in the last sample.</summary>
     public double Speed => _course.Speed;
@@ -165,6 +172,18 @@ internal sealed class ExpectedMotion(ProcessSetup process, int output, MotionSta
         _run.Stop();
     }
 
+    /// <summary>Takes each output's reading less the model's value, as a share of its span, or NaN where it is unknown.</summary>
+    public void NoteResiduals(ReadOnlySpan<double> residuals)
+    {
+        LoadSeenElsewhere = 0;
+        for (var i = 0; i < residuals.Length; i++)
+        {
+            _residualsThen[i] = StillSamples <= 1 || double.IsNaN(_residualsThen[i]) ? residuals[i] : _residualsThen[i];
+            var parted = Math.Abs(residuals[i] - _residualsThen[i]);
+            LoadSeenElsewhere = i != output && parted > LoadSeenElsewhere ? parted : LoadSeenElsewhere;
+        }
+    }
+
     /// <summary>While the inputs are not known, the model says nothing.</summary>
     public void Forget()
     {
@@ -172,7 +191,7 @@ internal sealed class ExpectedMotion(ProcessSetup process, int output, MotionSta
         _run.Stop();
     }
 
-    public MotionState Capture() => new(_course, _run.Capture());
+    public MotionState Capture() => new(_course, _run.Capture(), [.. _residualsThen]);
 
     private double ModelMoveSince(Mark mark) => _course.Now.Model - mark.Model;
 
@@ -201,7 +220,9 @@ internal sealed class ExpectedMotion(ProcessSetup process, int output, MotionSta
 
         var direction = _course.Rise > 0 ? 1 : -1;
         var isKeptUp = (direction * _course.Speed) + SureDrift(direction) > RiseEndShare * _course.RiseSpeed;
-        _course.Rise = isKeptUp && model.AreInputsAsWritten ? _course.Rise : 0;
+
+        // Behind two integrators, a load parts the reading from the model at a rate that is not steady.
+        _course.Rise = isKeptUp && model.AreInputsAsWritten && !_response.Accelerates(output) ? _course.Rise : 0;
         return fromLimits == 0 && Math.Abs(_course.Rise) > RiseSteps * _course.Step ? direction : fromLimits;
     }
 
@@ -227,7 +248,8 @@ internal sealed class ExpectedMotion(ProcessSetup process, int output, MotionSta
 /// <summary>What is remembered of one output's motion.</summary>
 /// <param name="Course">How its reading and the open-loop model have moved.</param>
 /// <param name="Run">The run since the reading stopped, or null while it keeps changing.</param>
-internal sealed record MotionState(Course Course, StillState? Run);
+/// <param name="ResidualsThen">How far each output's reading was from the model when it stopped.</param>
+internal sealed record MotionState(Course Course, StillState? Run, double[] ResidualsThen);
 
 /// <summary>A reading and the open-loop model's value at one sample.</summary>
 internal readonly record struct Mark(long Sample, double Reading, double Model);

@@ -3,7 +3,7 @@ using ControlMesh.Plants;
 namespace ControlMesh.Supervision.Screens;
 
 /// <summary>
-/// Judges the move that a still reading has missed, by the three rows of the manual's table. The nearer the process may
+/// Judges the move that a still reading has missed, by the rows of the manual's table. The nearer the process may
 /// be to a trip, the less benefit of the doubt the sensor gets.
 /// </summary>
 internal readonly struct MissedMove
@@ -29,6 +29,9 @@ internal readonly struct MissedMove
     /// <summary>A driven move rests on the model's speed being right, so it must be this many times as large.</summary>
     private const double DrivenFactor = 2;
 
+    /// <summary>A load that other outputs have shown excuses a move as large, up to this share of the way or the span.</summary>
+    private const double MaxLoadShare = 0.25;
+
     /// <summary>Until a sensor has shown its count, that is taken as this share of the span, or of the way to the trip.</summary>
     public const double UnknownCountOfSpan = 0.01, UnknownCountOfWay = 1.0 / 30;
 
@@ -41,11 +44,17 @@ internal readonly struct MissedMove
     {
         var reading = sensor.Value;
         var firstStep = sensor.SmallestStep;
-        var unexplained = model.Unexplained;
-        var beyondSlack = model.UnexplainedBeyondSlack;
-        var driven = model.Driven;
         var likely = model.Likely;
         double WayOf(double move) => move > 0 ? trip.High - reading : reading - trip.Low;
+        double LessLoad(double move)
+        {
+            var load = Math.Min(model.LoadSeenElsewhere * span, MaxLoadShare * Math.Clamp(WayOf(move), 0, span));
+            return move - Math.Clamp(move, -load, load);
+        }
+
+        var unexplained = LessLoad(model.Unexplained);
+        var beyondSlack = LessLoad(model.UnexplainedBeyondSlack);
+        var driven = LessLoad(model.Driven);
         double CountOn(double way) => count ?? Math.Min(firstStep, UnknownCountOfWay * way);
         double WayIfNear(double move) =>
             model.IsUnstable || Math.Abs(move) >= NearShare * WayOf(move) ? WayOf(move) : double.PositiveInfinity;

@@ -16,6 +16,9 @@ internal sealed class ModelResponse
     /// <summary>An output has settled when twice the time changes its response by less than this share.</summary>
     private const double Settled = 1e-3;
 
+    /// <summary>An integrator makes half of its response in the second half of the time, and two in series three quarters.</summary>
+    private const double Accelerating = 0.6;
+
     /// <summary>A process may be later than its model by this many samples, and by this share of its dead time.</summary>
     private const double LateSamples = 2, LateShare = 0.3;
 
@@ -28,6 +31,7 @@ internal sealed class ModelResponse
     /// <summary>Entry i has the outputs' responses to the taps after 2ⁱ samples.</summary>
     private readonly List<double[,]> _responses = [];
     private readonly bool[] _settles;
+    private readonly bool[] _accelerates;
     private readonly int[] _deadTimes;
 
     /// <summary>After n samples the state has moved by S(n) = Σ Aᵏ·B over k &lt; n, and S(2n) = S(n) + Aⁿ·S(n).</summary>
@@ -54,6 +58,7 @@ internal sealed class ModelResponse
         _stateGains = response.ToArray();
         _gains = gains.ToArray();
         _settles = [.. gains.EnumerateRows().Select((row, i) => lastGrowth.Row(i).L1Norm() <= Settled * row.L1Norm())];
+        _accelerates = [.. gains.EnumerateRows().Select((row, i) => lastGrowth.Row(i).L1Norm() > Accelerating * row.L1Norm())];
         _deadTimes = [.. gains.EnumerateRows().Select(DeadTime)];
         Lag = model.StateMatrix().SlowestStablePole() is > 0 and var pole ? -1 / Math.Log(pole) : 0;
         IsStable = radius < 1 - LinearModelMatrices.IntegratorMargin;
@@ -72,6 +77,9 @@ internal sealed class ModelResponse
 
     /// <summary>Whether an output comes to rest under any constant inputs.</summary>
     public bool Settles(int output) => _settles[output] && Growth == 1;
+
+    /// <summary>Whether an output integrates twice, so that it keeps any speed that it has.</summary>
+    public bool Accelerates(int output) => _accelerates[output] && Growth == 1;
 
     /// <summary>The longest dead time of any path to an output, in samples.</summary>
     public int DeadTime(int output) => _deadTimes[output];

@@ -26,6 +26,8 @@ internal sealed class ReadingScreen
 
     /// <summary>For each output. It is null where the frozen test is off.</summary>
     private readonly ExpectedMotion?[] _motions;
+    private readonly double[] _spans;
+    private readonly double[] _residuals;
 
     /// <param name="design">The loop.</param>
     /// <param name="saved">What it goes on from, or null to start afresh.</param>
@@ -41,11 +43,13 @@ internal sealed class ReadingScreen
             output.Measured && double.IsFinite(screening.FrozenAfter[i]) ? new(_process, i, saved?.Motions[i]) : null;
 
         _motions = [.. _process.Outputs.Select(MotionOf)];
+        _spans = [.. _process.Outputs.Select((_, i) => _process.SpanOf(i))];
+        _residuals = new double[_spans.Length];
         SensorScreen ScreenOf(Signal signal, int i)
         {
             var state = saved?.Sensors[i] ?? new SensorState();
             var spike = screening.Spike[i] + _model.Surprise.ElementAtOrDefault(i);
-            var span = i < _motions.Length ? _process.SpanOf(i) : signal.Scale;
+            var span = i < _spans.Length ? _spans[i] : signal.Scale;
             var frozenTest = new FrozenTest(signal, span, screening.FrozenAfter[i], _motions.ElementAtOrDefault(i), state.Frozen);
             return new SensorScreen(
                 signal,
@@ -96,6 +100,7 @@ internal sealed class ReadingScreen
         }
 
         RunModel(raw, applied, missed, screened.Disturbances, last);
+        ShareResiduals(raw.Outputs);
         for (var i = 0; i < outputs; i++)
         {
             screened[i] = _sensors[i].Screen(time, raw.Outputs[i], missed, _model.Outputs[i]);
@@ -146,6 +151,19 @@ internal sealed class ReadingScreen
                     _motions[i]?.Forget();
                 }
             }
+        }
+    }
+
+    private void ShareResiduals(Reading[] outputs)
+    {
+        for (var i = 0; i < _residuals.Length; i++)
+        {
+            _residuals[i] = (outputs[i].Usable - _model.Outputs[i]) / _spans[i];
+        }
+
+        foreach (var motion in _motions)
+        {
+            motion?.NoteResiduals(_residuals);
         }
     }
 

@@ -11,7 +11,8 @@ namespace ControlMesh.Supervision.Screens;
 /// </summary>
 /// <remarks>
 /// With λ = 1 − 1/n after n samples, what an early, poor mean did to an integrator fades as the mean improves.
-/// For an unstable model, λ is also divided by the square of its growth, which mirrors its pole.
+/// For an unstable model, λ is also divided by the square of its growth, which mirrors its pole. Behind two
+/// integrators, the early inputs that braked the process must fade faster, so λ is squared and the mean favours the late.
 /// </remarks>
 internal sealed class StillRun
 {
@@ -21,6 +22,7 @@ internal sealed class StillRun
     private readonly ProcessSetup _process;
     private readonly int _output;
     private readonly double _damping;
+    private readonly int _order;
     private readonly double[] _slack;
     private readonly double[] _origin;
     private readonly double[] _meanTaps;
@@ -41,6 +43,7 @@ internal sealed class StillRun
         _process = process;
         _output = output;
         _damping = Math.Pow(ModelResponse.Of(process.Linear).Growth, -2);
+        _order = ModelResponse.Of(process.Linear).Accelerates(output) ? 2 : 1;
         _slack = [.. taps.Select(tap => process.Inputs.ElementAtOrDefault(tap.Source)?.Slack() ?? 0)];
         _samples = saved?.Samples ?? 0;
         _origin = saved?.Origin.ToArray() ?? new double[states];
@@ -94,7 +97,7 @@ internal sealed class StillRun
         model.GatherApplied(ago: 0, _taps);
         for (var i = 0; i < _taps.Length; i++)
         {
-            _meanTaps[i] += (_taps[i] - _meanTaps[i]) / _samples;
+            _meanTaps[i] += (_taps[i] - _meanTaps[i]) * _order / (_samples + _order - 1);
             _slackenedTaps[i] = _meanTaps[i] + Beyond(_taps[i] - _meanTaps[i], _slack[i]);
         }
 
@@ -131,7 +134,7 @@ internal sealed class StillRun
             TryStep(_process.Linear, state, taps);
         }
 
-        var fade = _damping * (1 - (1.0 / _samples));
+        var fade = _damping * Math.Pow(1 - (1.0 / _samples), _order);
         for (var i = 0; i < state.Length; i++)
         {
             state[i] = _origin[i] + (fade * (_next[i] - _held[i]));

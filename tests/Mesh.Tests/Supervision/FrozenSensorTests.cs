@@ -153,6 +153,55 @@ public class FrozenSensorTests
         }
     }
 
+    [Fact]
+    public void A_load_that_is_cancelled_through_another_sensor_is_not_held_against_this_one()
+    {
+        AssertBelieved(Meshes.Simulate("""
+            version: 1
+            duration: 900s
+            loops:
+              - name: pair
+                period: 1s
+                model:
+                  type: transfer-functions
+                  inputs: [u1, u2]
+                  outputs:
+                    slow: {u1: {gain: 1, lags: [100s]}, u2: {gain: 0.6, lags: [600s]}}
+                    quick: {u2: {gain: 1, lags: [3s]}}
+                operating-point: {u1: 50, u2: 50}
+                signals:
+                  u1: {range: [0, 100], safe: 50}
+                  u2: {range: [0, 100], safe: 50}
+                  slow: {range: [-50, 50], trip: [-25, 25], resolution: 0.5}
+                  quick: {range: [-50, 50]}
+                controllers: [{type: pid}]
+            faults: [{at: 300s, type: plant-disturbance, signal: u2, size: 20}]
+            """));
+    }
+
+    [Fact]
+    public void Braking_a_double_integrator_is_not_a_move_that_its_reading_has_missed()
+    {
+        AssertBelieved(Meshes.Simulate("""
+            version: 1
+            duration: 600s
+            seed: 714603737
+            loops:
+              - name: double-integrator
+                period: 0.5s
+                model: {type: transfer-functions, inputs: [u], outputs: {y: {u: {gain: 0.002, delay: 3s, denominator: [1, 0, 0]}}}}
+                operating-point: {u: 50, y: 50}
+                signals: {u: {range: [0, 100], safe: 50}, y: {range: [0, 100], trip: [25, 75], resolution: 0.5}}
+                controllers:
+                  - {type: linear-mpc}
+                schedule:
+                  - {at: 222.5s, set: {y: 52.0104}}
+                plant: {noise: {y: 0.05}}
+            faults:
+              - {at: 23.5s, type: plant-disturbance, signal: u, size: 8.5475}
+            """));
+    }
+
     [Theory]
     [InlineData(-26)]
     [InlineData(-28)]
