@@ -57,7 +57,7 @@ internal sealed class LadderReader(
         var rungs = new LadderReader(process, options, estimators, warnings).ReadRungs(controllers, loop);
         warnings.AddRange(
             estimators.SelectMany(design => design.Warnings).Select(warning => $"{(estimator ?? loop).Place}: {warning}"));
-        return (estimators, rungs);
+        return (estimators, rungs.ToArray());
     }
 
     private List<RungDefinition> ReadRungs(Setting? controllers, Setting loop)

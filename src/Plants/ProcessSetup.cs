@@ -8,6 +8,11 @@ namespace ControlMesh.Plants;
 /// </summary>
 public sealed class ProcessSetup
 {
+    // These are read many times in a sample. Knowing that they are arrays lets the compiler skip the interface.
+    private readonly Signal[] _inputs;
+    private Signal[] _outputs;
+    private Signal[] _disturbances;
+
     /// <summary>Samples and linearises the model.</summary>
     /// <param name="model">The process.</param>
     /// <param name="period">The sample period.</param>
@@ -26,9 +31,9 @@ public sealed class ProcessSetup
         Period = period;
         Integration = integration;
         Point = point ?? model.FindOperatingPoint(new Dictionary<string, double>());
-        Inputs = Replace(model.Inputs);
-        Outputs = Replace(model.Outputs);
-        Disturbances = Replace(model.Disturbances);
+        _inputs = Replace(model.Inputs);
+        _outputs = Replace(model.Outputs);
+        _disturbances = Replace(model.Disturbances);
         States = Replace(model.States);
         Sampled = model.Sample(period, Point, integration);
         Linear = Sampled is LinearModel linear && linear.Point == Point ? linear : LinearModel.Of(Sampled, Point);
@@ -54,13 +59,13 @@ public sealed class ProcessSetup
     public OperatingPoint Point { get; }
 
     /// <summary>The inputs, with this loop's limits.</summary>
-    public IReadOnlyList<Signal> Inputs { get; }
+    public IReadOnlyList<Signal> Inputs => _inputs;
 
     /// <summary>The outputs, with this loop's limits.</summary>
-    public IReadOnlyList<Signal> Outputs { get; private set; }
+    public IReadOnlyList<Signal> Outputs => _outputs;
 
     /// <summary>The disturbances, with whether this loop measures them.</summary>
-    public IReadOnlyList<Signal> Disturbances { get; private set; }
+    public IReadOnlyList<Signal> Disturbances => _disturbances;
 
     /// <summary>The named states, with this loop's ranges.</summary>
     public IReadOnlyList<Signal> States { get; }
@@ -84,8 +89,8 @@ public sealed class ProcessSetup
             signal with { Resolution = signal.Resolution ?? resolutions.ElementAtOrDefault(sensor) };
 
         var copy = (ProcessSetup)MemberwiseClone();
-        copy.Outputs = [.. Outputs.Select(Resolved)];
-        copy.Disturbances = [.. Disturbances.Select((signal, i) => Resolved(signal, Outputs.Count + i))];
+        copy._outputs = [.. Outputs.Select(Resolved)];
+        copy._disturbances = [.. Disturbances.Select((signal, i) => Resolved(signal, Outputs.Count + i))];
         return copy;
     }
 }

@@ -190,7 +190,9 @@ internal sealed class ControllerActor(ControllerDesign design, Lane lane, IContr
         {
             var start = lane.Now - ask.Fault.Delay;
             var answer = Solver!.Solve(ask.Request, ask.StartCold, budget, ask.WantsPrediction, ask.Fault);
-            Answer = answer with { Wait = start - _received, Solve = lane.Now - start };
+            answer.Wait = start - _received;
+            answer.Solve = lane.Now - start;
+            Answer = answer;
         }
     }
 }

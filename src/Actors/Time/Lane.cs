@@ -11,11 +11,20 @@ namespace ControlMesh.Actors.Time;
 /// </summary>
 internal abstract class Lane
 {
+    private const int MaxUnsorted = 64;
+
     private static int _lanes;
 
     private readonly Queue<IRunnable> _ready = new();
     private readonly ConcurrentQueue<IRunnable> _inbox = new();
     private readonly PriorityQueue<Reminder, Turn> _timers = new();
+
+    /// <summary>
+    /// Messages to be sent later wait here before they join the timers. Most are a sample's deadlines, which are
+    /// cancelled within moments, and are then never sorted or woken for.
+    /// </summary>
+    private readonly List<(Reminder Reminder, Turn Turn)> _unsorted = [];
+    private TimeSpan _earliestUnsorted = TimeSpan.MaxValue;
     private long _timersSet;
 
     /// <summary>The name under which Akka knows this lane as a dispatcher.</summary>
@@ -36,10 +45,29 @@ internal abstract class Lane
 
     protected bool HasMail => !_inbox.IsEmpty;
 
-    protected TimeSpan NextTimer => _timers.TryPeek(out _, out var turn) ? turn.Due : TimeSpan.MaxValue;
+    protected TimeSpan NextTimer
+    {
+        get
+        {
+            if (_unsorted.Count >= MaxUnsorted || _earliestUnsorted <= NextSortedTimer)
+            {
+                SortTimers();
+            }
+
+            return NextSortedTimer;
+        }
+    }
+
+    private TimeSpan NextSortedTimer => _timers.TryPeek(out _, out var turn) ? turn.Due : TimeSpan.MaxValue;
 
     /// <summary>Sends a message at a time. Only code that runs on this lane may call it.</summary>
-    public Reminder At(TimeSpan due, ICanTell target, object message) => Repeat(new Reminder(target, message), due);
+    public Reminder At(TimeSpan due, ICanTell target, object message)
+    {
+        var reminder = new Reminder(target, message);
+        _unsorted.Add((reminder, new Turn(due, _timersSet++)));
+        _earliestUnsorted = due < _earliestUnsorted ? due : _earliestUnsorted;
+        return reminder;
+    }
 
     /// <summary>Runs an action at a time. Only code that runs on this lane may call it.</summary>
     public Reminder At(TimeSpan due, Action action) => Repeat(new Reminder(target: null, action), due);
@@ -90,9 +118,28 @@ internal abstract class Lane
         }
     }
 
+    /// <summary>Fires the timer that <see cref="NextTimer"/> has just shown.</summary>
     protected void FireNextTimer() => _timers.Dequeue().Fire();
 
-    protected void ForgetTimers() => _timers.Clear();
+    protected void ForgetTimers()
+    {
+        SortTimers();
+        _timers.Clear();
+    }
+
+    private void SortTimers()
+    {
+        foreach (var (reminder, turn) in _unsorted)
+        {
+            if (!reminder.IsCancelled)
+            {
+                _timers.Enqueue(reminder, turn);
+            }
+        }
+
+        _unsorted.Clear();
+        _earliestUnsorted = TimeSpan.MaxValue;
+    }
 
     /// <summary>Timers that are due together fire in the order they were set.</summary>
     private readonly record struct Turn(TimeSpan Due, long Order) : IComparable<Turn>

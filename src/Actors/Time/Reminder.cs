@@ -13,6 +13,8 @@ internal sealed class Reminder(ICanTell? target, object content)
     private ICanTell? _target = target;
     private object? _content = content;
 
+    public bool IsCancelled => _content is null;
+
     public void Cancel()
     {
         _target = null;

@@ -9,6 +9,9 @@ namespace ControlMesh.Supervision.Design;
 /// <summary>Everything about a loop but its name and faults. Immutable, and shared by its copies.</summary>
 internal sealed record LoopDesign
 {
+    /// <summary>It is read many times in a sample. Knowing that it is an array lets the compiler skip the interface.</summary>
+    private readonly RungDefinition[] _rungs = [];
+
     /// <summary>The name in the mesh file, without a copy's number.</summary>
     public required string BaseName { get; init; }
 
@@ -24,7 +27,7 @@ internal sealed record LoopDesign
     public required IReadOnlyList<EstimatorDesign> Estimators { get; init; }
 
     /// <summary>The ladder, best first. The last is a fixed-time law.</summary>
-    public required IReadOnlyList<RungDefinition> Rungs { get; init; }
+    public required IReadOnlyList<RungDefinition> Rungs { get => _rungs; init => _rungs = value as RungDefinition[] ?? [.. value]; }
 
     public required SupervisorSettings Supervisor { get; init; }
 

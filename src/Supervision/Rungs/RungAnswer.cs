@@ -44,10 +44,10 @@ internal sealed record RungAnswer(Outcome Outcome, double[]? Inputs = null, stri
     public bool StartedCold { get; init; }
 
     /// <summary>How long the request waited for a thread, on the clock of the node that answered.</summary>
-    public TimeSpan Wait { get; init; }
+    public TimeSpan Wait { get; set; }
 
     /// <summary>How long the solve took, on the clock of the node that answered.</summary>
-    public TimeSpan Solve { get; init; }
+    public TimeSpan Solve { get; set; }
 
     /// <summary>The node that answered, or null for the edge.</summary>
     public string? Node { get; init; }
