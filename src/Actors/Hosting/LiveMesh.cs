@@ -5,9 +5,6 @@ using ControlMesh.Actors.Recording;
 using ControlMesh.Actors.Simulation;
 using ControlMesh.Actors.Solving;
 using ControlMesh.Actors.Time;
-using ControlMesh.Controllers;
-using ControlMesh.Field;
-using ControlMesh.Supervision;
 using ControlMesh.Supervision.State;
 
 namespace ControlMesh.Actors.Hosting;

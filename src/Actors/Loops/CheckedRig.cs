@@ -1,6 +1,5 @@
 using ControlMesh.Field;
 using ControlMesh.Plants;
-using ControlMesh.Supervision;
 
 namespace ControlMesh.Actors.Loops;
 

@@ -1,8 +1,5 @@
 using ControlMesh.Actors.Recording;
-using ControlMesh.Field;
-using ControlMesh.Plants;
 using ControlMesh.Supervision;
-using ControlMesh.Supervision.Modes;
 using ControlMesh.Supervision.Rungs;
 using ControlMesh.Supervision.Screens;
 using static System.FormattableString;

@@ -2,7 +2,6 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using ControlMesh.Plants;
-using ControlMesh.Supervision;
 using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Modes;
 using ControlMesh.Supervision.State;

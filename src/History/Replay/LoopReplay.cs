@@ -2,7 +2,6 @@ using ControlMesh.Controllers;
 using ControlMesh.History.Format;
 using ControlMesh.Supervision;
 using ControlMesh.Supervision.Design;
-using ControlMesh.Supervision.Estimating;
 using ControlMesh.Supervision.Sampling;
 using ControlMesh.Supervision.State;
 using ControlMesh.Supervision.Writing;

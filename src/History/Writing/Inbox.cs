@@ -1,7 +1,6 @@
 using ControlMesh.Actors.Loops;
 using ControlMesh.Actors.Recording;
 using ControlMesh.History.Format;
-using ControlMesh.Supervision;
 using ControlMesh.Supervision.State;
 
 namespace ControlMesh.History.Writing;

@@ -1,7 +1,6 @@
 using System.Collections;
 using System.Collections.Concurrent;
 using ControlMesh.Actors.Hosting;
-using ControlMesh.Actors.Loops;
 using ControlMesh.Actors.Recording;
 using ControlMesh.Actors.Time;
 using ControlMesh.Field;

@@ -1,6 +1,5 @@
 using ControlMesh.Actors.Recording;
 using ControlMesh.Gateway.Alarms;
-using ControlMesh.Supervision;
 using ControlMesh.Supervision.Rungs;
 using Xunit.Abstractions;
 using static System.FormattableString;

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using ControlMesh.Actors.Recording;
 using ControlMesh.Field;
 using ControlMesh.Mesh.Tests.History;
 using ControlMesh.MeshFile;
