@@ -11,8 +11,8 @@ namespace ControlMesh.Supervision.Screens;
 /// </summary>
 internal sealed class OpenLoopModel
 {
-    /// <summary>A read-back within this share of its travel from what was written differs only by rounding.</summary>
-    private const double RoundingShare = 0.002;
+    /// <summary>A read-back within this share of its travel from what was written differs only by rounding to 12 bits.</summary>
+    private const double RoundingShare = 0.0002;
 
     private readonly Signal[] _inputs;
     private readonly double[] _rounding;

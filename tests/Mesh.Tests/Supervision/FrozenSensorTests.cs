@@ -202,6 +202,31 @@ public class FrozenSensorTests
             """));
     }
 
+    [Fact]
+    public void A_read_back_shows_even_the_slight_sticking_that_a_quick_integrator_adds_up()
+    {
+        AssertBelieved(Meshes.Simulate("""
+            version: 1
+            duration: 400s
+            seed: 337466008
+            loops:
+              - name: fast-int
+                period: 1s
+                model: {type: transfer-functions, inputs: [u], outputs: {y: {u: {gain: 0.2, delay: 1s, integrating: true}}}}
+                operating-point: {u: 50, y: 50}
+                signals: {u: {range: [0, 100], safe: 50}, y: {range: [0, 100], trip: [25.0, 75.0], resolution: 0.1}}
+                controllers:
+                  - {type: linear-mpc}
+                schedule:
+                  - {at: 70s, set: {y: 53.1652}}
+                  - {at: 99s, set: {y: 54.2364}}
+                plant:
+                  model: {type: transfer-functions, inputs: [u], outputs: {y: {u: {gain: 0.25, delay: 0.75s, integrating: true}}}}
+            faults:
+              - {at: 0s, type: actuator-sticky, signal: u, band: 0.60484}
+            """));
+    }
+
     [Theory]
     [InlineData(-26)]
     [InlineData(-28)]
