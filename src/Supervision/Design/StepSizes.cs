@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using ControlMesh.Controllers.Estimation;
-using ControlMesh.Plants;
 using ControlMesh.Plants.Models;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -54,12 +53,6 @@ internal sealed class StepSizes
     public double TimeConstant { get; }
 
     public static StepSizes Of(LinearModel model) => Known.GetValue(model, static model => new StepSizes(model));
-
-    /// <summary>
-    /// The size of step that makes a source comparable with others: the width of its limits, or else its scale.
-    /// </summary>
-    public static double SpanOf(Signal source) =>
-        double.IsFinite(source.HardLimits.Width) ? source.HardLimits.Width : source.Scale;
 
     public double Within(double samples, int output, int source)
     {

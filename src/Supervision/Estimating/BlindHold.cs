@@ -1,3 +1,4 @@
+using ControlMesh.Controllers.Monitoring;
 using ControlMesh.Field;
 using ControlMesh.Plants;
 using ControlMesh.Supervision.Design;
@@ -91,7 +92,7 @@ internal sealed class BlindHold(LoopDesign design, BlindHoldState saved)
         }
 
         // An input that is stuck or in manual never arrives, and is given up when any other would have.
-        var slowest = _process.Inputs.Max(input => StepSizes.SpanOf(input) / input.MaxMove);
+        var slowest = _process.Inputs.Max(input => input.Travel() / input.MaxMove);
         _state.Inputs = waited <= slowest ? StillMoving(_state.Inputs, applied) : null;
         return _state.Inputs;
     }
@@ -100,7 +101,7 @@ internal sealed class BlindHold(LoopDesign design, BlindHoldState saved)
     private double[]? StillMoving(double[]? targets, Series applied)
     {
         double IfFar(double target, Signal input, double value) =>
-            Math.Abs(input.HardLimits.Clamp(target) - value) > MoveShare * StepSizes.SpanOf(input)
+            Math.Abs(input.HardLimits.Clamp(target) - value) > MoveShare * input.Travel()
                 ? input.HardLimits.Clamp(target)
                 : double.NaN;
 

@@ -1,4 +1,5 @@
 using ControlMesh.Controllers.Estimation;
+using ControlMesh.Controllers.Monitoring;
 using ControlMesh.Numerics;
 using ControlMesh.Plants;
 using ControlMesh.Supervision.Design;
@@ -55,7 +56,7 @@ internal sealed class ReadingFilter
         _process = process;
         _sizes = StepSizes.Of(process.Linear);
         _sources = [.. Enumerable.Range(0, sources.Length).Where(i => i < process.Inputs.Count || !sources[i].Measured)];
-        _loadScales = [.. _sources.Select(i => StepSizes.SpanOf(sources[i]))];
+        _loadScales = [.. _sources.Select(i => sources[i].Travel())];
         _e = process.Linear.SourceMatrix(_sources).ToRowMajorArray();
         _states = process.Sampled.StateCount;
         _firstBias = _states + _sources.Length;

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using ControlMesh.Controllers.Estimation;
+using ControlMesh.Controllers.Monitoring;
 using ControlMesh.Plants;
 using ControlMesh.Supervision.Design;
 using MathNet.Numerics.LinearAlgebra;
@@ -30,7 +31,7 @@ internal sealed class RestingLaw
         var sizes = StepSizes.Of(model);
         var states = model.StateCount;
         int[] inputs = [.. Enumerable.Range(0, process.Inputs.Count)];
-        var spans = build.DenseOfDiagonalArray([.. process.Inputs.Select(StepSizes.SpanOf)]);
+        var spans = build.DenseOfDiagonalArray([.. process.Inputs.Select(SignalSizes.Travel)]);
         double WeightOf(Signal output, int i) =>
             output.Controlled && inputs.Sum(j => spans[j, j] * sizes.Settled(i, j)) is > 0 and var reach ? 1 / reach : 0;
 

@@ -1,3 +1,4 @@
+using ControlMesh.Controllers.Monitoring;
 using ControlMesh.Plants;
 using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Estimating;

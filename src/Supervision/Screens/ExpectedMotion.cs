@@ -1,3 +1,4 @@
+using ControlMesh.Controllers.Monitoring;
 using ControlMesh.Plants;
 
 namespace ControlMesh.Supervision.Screens;

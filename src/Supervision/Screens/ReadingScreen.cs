@@ -1,4 +1,5 @@
 using ControlMesh.Controllers.Estimation;
+using ControlMesh.Controllers.Monitoring;
 using ControlMesh.Field;
 using ControlMesh.Plants;
 using ControlMesh.Plants.Models;

@@ -4,7 +4,7 @@ using ControlMesh.Plants;
 using ControlMesh.Plants.Models;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace ControlMesh.Supervision.Screens;
+namespace ControlMesh.Controllers.Monitoring;
 
 /// <summary>Where a linear model's outputs go, in the end, when its inputs are held. Immutable, and shared.</summary>
 internal sealed class ModelResponse

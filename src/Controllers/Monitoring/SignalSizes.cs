@@ -1,6 +1,6 @@
 using ControlMesh.Plants;
 
-namespace ControlMesh.Supervision.Screens;
+namespace ControlMesh.Controllers.Monitoring;
 
 /// <summary>The sizes by which the guards judge a signal, whatever its file leaves out.</summary>
 internal static class SignalSizes
