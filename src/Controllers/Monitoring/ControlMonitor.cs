@@ -29,7 +29,6 @@ internal sealed class ControlMonitor
     private readonly OscillationDetector[] _oscillations;
     private readonly double[] _smoothErrors;
     private readonly InputRest _rest;
-    private readonly bool _hasTooFewInputs;
     private double _setpointTravel;
     private bool _isFresh = true;
 
@@ -47,7 +46,6 @@ internal sealed class ControlMonitor
         ];
         _smoothErrors = new double[_errors.Length];
         _rest = new InputRest(_inputs.Count);
-        _hasTooFewInputs = process.Outputs.Count(output => output.Controlled) > process.Inputs.Count;
     }
 
     public RecoveryDetector Recovery { get; }
@@ -73,7 +71,7 @@ internal sealed class ControlMonitor
     /// <summary>Adds a sample. Returns an oscillation when this ends one of its cycles.</summary>
     /// <param name="request">What the rung in charge was asked.</param>
     /// <param name="heldOutputs">Bit i is set when output i has no new reading.</param>
-    /// <param name="move">The inputs chosen.</param>
+    /// <param name="move">The inputs chosen. Those that the request fixes are not read.</param>
     /// <param name="fallback">The inputs that the last rung would have chosen.</param>
     /// <param name="tolerance">The error that is good enough, as a share of the span.</param>
     public Oscillation? Update(ControlRequest request, ulong heldOutputs, double[] move, double[] fallback, double tolerance)
@@ -134,10 +132,12 @@ internal sealed class ControlMonitor
         var comingTravel = 0.0;
         foreach (var error in _errors)
         {
-            _setpointTravel += error.SetpointMove;
+            _setpointTravel += Math.Abs(error.SetpointMove);
             comingTravel += error.ComingMove(request.Setpoints);
         }
 
+        // What an input does in other hands is not of the rung's making.
+        _isFresh |= MovesAFixedInput(request);
         var isStep = _setpointTravel + comingTravel > SetpointShare * Math.Max(Recovery.Size, tolerance);
         var size = Smooth(atOnce: _isFresh || isStep);
         if (_isFresh || isStep || size <= tolerance)
@@ -150,7 +150,52 @@ internal sealed class ControlMonitor
         }
 
         _rest.Add(request.PastInputs[0], _inputSpans);
-        Recovery.Add(size, SaturationOf(request, move, fallback), _hasTooFewInputs || IsAtAnOutputLimit(tolerance));
+        var freeInputs = CountFreeInputs(request);
+        var hasTooFewInputs = CountSetpoints() > freeInputs;
+        var saturation = SaturationOf(request, move, fallback);
+        if (saturation == Saturation.Opposed && hasTooFewInputs && freeInputs < _inputs.Count)
+        {
+            // The last rung may give up the output of a fixed input, where this one rightly spends the others on it.
+            saturation = Saturation.Agreed;
+        }
+
+        Recovery.Add(size, saturation, hasTooFewInputs || IsAtAnOutputLimit(tolerance));
+    }
+
+    private bool MovesAFixedInput(ControlRequest request)
+    {
+        for (var i = 0; i < request.InputBounds.Length; i++)
+        {
+            var move = request.Reachable(i, _inputs[i]).Low - request.PastInputs[0, i];
+            if (request.Fixes(i) && Math.Abs(move) > LimitMargin * _inputSpans[i].Width)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private int CountFreeInputs(ControlRequest request)
+    {
+        var count = 0;
+        for (var i = 0; i < _inputs.Count; i++)
+        {
+            count += request.Fixes(i) ? 0 : 1;
+        }
+
+        return count;
+    }
+
+    private int CountSetpoints()
+    {
+        var count = 0;
+        foreach (var error in _errors)
+        {
+            count += error.IsTracked ? 1 : 0;
+        }
+
+        return count;
     }
 
     /// <summary>The size of all the errors together, without what the sensors cannot resolve.</summary>
@@ -185,6 +230,11 @@ internal sealed class ControlMonitor
         var saturation = Saturation.None;
         for (var i = 0; i < move.Length; i++)
         {
+            if (request.Fixes(i))
+            {
+                continue;
+            }
+
             var reach = request.Reachable(i, _inputs[i]);
             var last = reach.Clamp(request.PastInputs[0, i]);
             var margin = LimitMargin * _inputSpans[i].Width;

@@ -19,6 +19,11 @@ internal sealed class CycleSums(int inputCount)
     private readonly double[] _products = new double[Lags + 1];
     private double _readings;
 
+    // With x a reading's wave and n the sum of its two neighbours: Σ n², Σ n·x and Σ x².
+    private double _neighbourSquares;
+    private double _neighbourProducts;
+    private double _middleSquares;
+
     public double Samples => _samples;
 
     /// <summary>How many of the samples had a new reading.</summary>
@@ -41,6 +46,17 @@ internal sealed class CycleSums(int inputCount)
         }
 
         return sum / (_products[0] * _products[0]);
+    }
+
+    /// <summary>
+    /// The standard deviation σ of the readings' noise. A sine of any period has x[k−1] + x[k+1] = c·x[k], and white noise
+    /// leaves the best such fit a variance of (2 + c²)·σ².
+    /// </summary>
+    public double Noise()
+    {
+        var c = _neighbourProducts / _middleSquares;
+        var variance = Math.Max(0, _neighbourSquares - c * _neighbourProducts) / _readings;
+        return Math.Sqrt(variance / (2 + c * c));
     }
 
     /// <param name="error">The output's error.</param>
@@ -67,6 +83,11 @@ internal sealed class CycleSums(int inputCount)
                 _recent[lag] = lag == 0 ? wave : _recent[lag - 1];
                 _products[lag] += wave * _recent[lag];
             }
+
+            var neighbours = _recent[0] + _recent[2];
+            _neighbourSquares += neighbours * neighbours;
+            _neighbourProducts += neighbours * _recent[1];
+            _middleSquares += _recent[1] * _recent[1];
         }
     }
 
@@ -90,6 +111,7 @@ internal sealed class CycleSums(int inputCount)
         Array.Clear(_inputSquares);
         Array.Clear(_products);
         _samples = _sum = _squares = _loopSquares = _readings = 0;
+        _neighbourSquares = _neighbourProducts = _middleSquares = 0;
     }
 
     /// <summary>Names every field that one sample leaves for the next.</summary>
@@ -104,6 +126,9 @@ internal sealed class CycleSums(int inputCount)
         copier.Copy(_products);
         copier.Copy(ref _readings);
         copier.Copy(_recent);
+        copier.Copy(ref _neighbourSquares);
+        copier.Copy(ref _neighbourProducts);
+        copier.Copy(ref _middleSquares);
     }
 
     private double Variance(double sum, double squares) => Math.Max(0, (squares - sum * sum / _samples) / _samples);

@@ -22,6 +22,15 @@ internal readonly record struct Oscillation(
     /// <summary>Where the process has a high gain, a narrow swing of the input is enough for this amplitude.</summary>
     private const double LargeAmplitude = 0.1, NarrowSwing = 0.04;
 
+    /// <summary>Noise can make a stable loop ring with an amplitude of up to about this many standard deviations.</summary>
+    private const double NoiseGain = 15;
+
+    /// <summary>The standard deviation of the readings' noise.</summary>
+    public double Noise { get; init; }
+
+    /// <summary>Whether it may be a stable loop that noise keeps ringing. Such waves swell and fade by chance.</summary>
+    public bool MayBeNoise => Amplitude < NoiseGain * Noise && InputSwing < EndToEndSwing;
+
     /// <summary>
     /// Whether the cycle before was severe too. One severe cycle may be a load that fell on a small swing.
     /// </summary>

@@ -18,7 +18,7 @@ internal sealed class OscillationDetector(int output, int inputCount, double cen
     /// <summary>A sine's mean is 0.64 of its peak. A kick that is followed by calm has far less.</summary>
     private const double LeastFullness = 0.3;
 
-    /// <summary>A half-wave is the set point's doing when that moved by this share of the wave's peak.</summary>
+    /// <summary>A half-wave is the set point's doing when that ranged over this share of the wave's peak.</summary>
     private const double SetpointShare = 0.25;
 
     /// <summary>A half-wave is like the last on its side within this share of that one's length, and one sample.</summary>
@@ -47,7 +47,11 @@ internal sealed class OscillationDetector(int output, int inputCount, double cen
     private double _length;
     private double _area;
     private double _peak;
-    private double _setpointTravel;
+
+    // Where the set point is, and has been, from where it was before that half-wave.
+    private double _setpoint;
+    private double _lowestSetpoint;
+    private double _highestSetpoint;
 
     // The last half-wave below the centre, and the last above it. A length of 0 means that there is none.
     private readonly double[] _lastLengths = new double[2];
@@ -87,7 +91,9 @@ internal sealed class OscillationDetector(int output, int inputCount, double cen
             _length++;
             _area += _side * wave;
             _peak = Math.Max(_peak, _side * wave);
-            _setpointTravel += error.SetpointMove;
+            _setpoint += error.SetpointMove;
+            _lowestSetpoint = Math.Min(_lowestSetpoint, _setpoint);
+            _highestSetpoint = Math.Max(_highestSetpoint, _setpoint);
             _cycle.Add(error, wave, loopSquare, inputs);
         }
 
@@ -110,7 +116,9 @@ internal sealed class OscillationDetector(int output, int inputCount, double cen
         copier.Copy(ref _length);
         copier.Copy(ref _area);
         copier.Copy(ref _peak);
-        copier.Copy(ref _setpointTravel);
+        copier.Copy(ref _setpoint);
+        copier.Copy(ref _lowestSetpoint);
+        copier.Copy(ref _highestSetpoint);
         copier.Copy(_lastLengths);
         copier.Copy(_lastMeans);
         _cycle.CopyState(copier);
@@ -131,7 +139,8 @@ internal sealed class OscillationDetector(int output, int inputCount, double cen
     {
         var side = _side > 0 ? 1 : 0;
         var mean = _area / _length;
-        var isWave = _side != 0 && mean >= LeastFullness * _peak && _setpointTravel <= SetpointShare * _peak;
+        var followsSetpoint = _highestSetpoint - _lowestSetpoint > SetpointShare * _peak;
+        var isWave = _side != 0 && mean >= LeastFullness * _peak && !followsSetpoint;
         var isAsLong = Math.Abs(_length - _lastLengths[side]) <= 1 + LengthTolerance * _lastLengths[side];
         _isRagged |= _lastLengths[side] > 0 && !(isAsLong && mean >= LeastLikeness * _lastMeans[side]);
         if (!isWave || (_isRagged && _cycle.WidestSwing(spans) < Oscillation.EndToEndSwing))
@@ -166,6 +175,7 @@ internal sealed class OscillationDetector(int output, int inputCount, double cen
         var found = new Oscillation(output, amplitude, _cycle.LoopError, _cycle.WidestSwing(spans), period, _repeats)
         {
             WasSevere = _wasSevere,
+            Noise = _cycle.Noise(),
         };
         _wasSevere = found.IsSevere;
         StartCycle();
@@ -175,7 +185,8 @@ internal sealed class OscillationDetector(int output, int inputCount, double cen
     private void StartHalfWave(int side)
     {
         _side = side;
-        _length = _area = _peak = _setpointTravel = 0;
+        _length = _area = _peak = 0;
+        _setpoint = _lowestSetpoint = _highestSetpoint = 0;
     }
 
     private void StartCycle()

@@ -12,7 +12,7 @@ internal sealed class OutputError(ProcessSetup process, int index)
 
     private readonly Signal _signal = process.Outputs[index];
     private readonly Interval _limits = process.Outputs[index].Limits ?? Interval.All;
-    private SignalSpan _span = SignalSpan.OfOutput(process.Outputs[index]);
+    private SignalSpan _span = SignalSpan.OfOutput(process, index);
     private double _setpoint = process.Point.Outputs[index];
     private double _value = double.NaN;
     private double _smallestChange = double.PositiveInfinity;
@@ -27,11 +27,14 @@ internal sealed class OutputError(ProcessSetup process, int index)
     /// </summary>
     public bool HasChanged { get; private set; }
 
-    /// <summary>How far the set point moved on this sample.</summary>
+    /// <summary>How far the set point rose on this sample. A fall is negative.</summary>
     public double SetpointMove { get; private set; }
 
     /// <summary>The sensor's smallest step.</summary>
     public double Resolution => _signal.Resolution / Span ?? Math.Min(_smallestChange / Span, CoarsestStep);
+
+    /// <summary>Whether the rung was asked to hold the output at a set point on this sample.</summary>
+    public bool IsTracked { get; private set; }
 
     public double DistanceToLimit => Math.Min(Math.Abs(_value - _limits.Low), Math.Abs(_value - _limits.High)) / Span;
 
@@ -56,11 +59,12 @@ internal sealed class OutputError(ProcessSetup process, int index)
         if (_signal.Controlled)
         {
             var setpoint = request.Setpoints[0, index];
-            SetpointMove = Math.Abs(setpoint - _setpoint) / Span;
+            SetpointMove = (setpoint - _setpoint) / Span;
             _setpoint = setpoint;
         }
 
         var isIgnored = ((request.IgnoredOutputs >> index) & 1) == 1;
+        IsTracked = _signal.Controlled && !isIgnored;
         var target = _limits.Clamp(_signal.Controlled ? _setpoint : _value);
         Error = isIgnored || double.IsNaN(_value) ? 0 : (_value - target) / Span;
     }

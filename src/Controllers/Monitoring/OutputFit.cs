@@ -55,12 +55,12 @@ internal sealed class OutputFit
     private double _unsteadyError;
     private double _allowed;
 
-    private OutputFit(Signal output, double time, double window, double spanShare)
+    private OutputFit(SignalSpan span, double time, double window, double spanShare)
     {
         _time = time;
         _window = window;
         _spanShare = spanShare;
-        _span = SignalSpan.OfOutput(output);
+        _span = span;
     }
 
     /// <summary>
@@ -76,8 +76,10 @@ internal sealed class OutputFit
         var response = process.Linear.ResponseSamples();
         var time = Math.Max(ShortestTime, response) + process.Linear.LongestLag;
         var share = SpanShare * (process.Disturbances.All(signal => signal.Measured) ? 1 : DisturbedAllowance);
-        return [.. process.Outputs.Select((output, i) =>
-            new OutputFit(output, time, Math.Min(PlantWindow * response, OutputWindow * DecaySamples(process.Linear, i, response)), share))];
+        double Window(int output) =>
+            Math.Min(PlantWindow * response, OutputWindow * DecaySamples(process.Linear, output, response));
+
+        return [.. process.Outputs.Select((_, i) => new OutputFit(SignalSpan.OfOutput(process, i), time, Window(i), share))];
     }
 
     /// <summary>

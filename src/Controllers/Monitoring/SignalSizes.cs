@@ -15,6 +15,9 @@ internal static class SignalSizes
     public static double Travel(this Signal input) =>
         input.HardLimits.Width is var width && double.IsFinite(width) ? width : input.Scale;
 
+    /// <summary>Whether the input has limits on both sides.</summary>
+    public static bool HasTravel(this Signal input) => double.IsFinite(input.HardLimits.Width);
+
     public static double Slack(this Signal input) => SlackShare * input.Travel();
 
     /// <summary>
@@ -24,19 +27,13 @@ internal static class SignalSizes
     public static double SpanOf(this ProcessSetup process, int output)
     {
         var signal = process.Outputs[output];
-        var response = ModelResponse.Of(process.Linear);
-        var reach = process.Inputs.Select((input, i) => Math.Abs(response.InputGain(output, i)) * input.Travel()).Sum();
-        double?[] choices =
-        [
-            signal.StatedScale,
-            signal.Range.Width,
-            signal.Trip?.Width,
-            signal.Limits?.Width,
-            response.Settles(output) ? reach : null,
-            Math.Abs(process.Point.Outputs[output]),
-        ];
-        return choices.FirstOrDefault(size => size is > 0 and < double.PositiveInfinity) ?? 1;
+        var size = Math.Abs(process.Point.Outputs[output]);
+        return FirstUsable(signal.StatedScale, StatedWidth(signal), process.Reach(output), size) ?? 1;
     }
+
+    /// <summary>The span without a scale, where it follows from stated bounds. Null where it would be a guess.</summary>
+    public static double? KnownWidthOf(this ProcessSetup process, int output) =>
+        FirstUsable(StatedWidth(process.Outputs[output]), process.Inputs.All(HasTravel) ? process.Reach(output) : null);
 
     /// <summary>1 for a value at the input's upper limit, -1 at its lower limit, and 0 between them.</summary>
     public static int LimitAt(this Signal input, double value)
@@ -49,4 +46,18 @@ internal static class SignalSizes
 
         return value <= input.HardLimits.Low + margin ? -1 : 0;
     }
+
+    /// <summary>How far the inputs' whole travel moves an output, or null if it does not settle.</summary>
+    private static double? Reach(this ProcessSetup process, int output)
+    {
+        var response = ModelResponse.Of(process.Linear);
+        var reach = process.Inputs.Select((input, i) => Math.Abs(response.InputGain(output, i)) * input.Travel()).Sum();
+        return response.Settles(output) ? reach : null;
+    }
+
+    private static double? StatedWidth(Signal output) =>
+        FirstUsable(output.Range.Width, output.Trip?.Width, output.Limits?.Width);
+
+    private static double? FirstUsable(params double?[] sizes) =>
+        sizes.FirstOrDefault(size => size is > 0 and < double.PositiveInfinity);
 }

@@ -2,37 +2,47 @@ using ControlMesh.Plants;
 
 namespace ControlMesh.Controllers.Monitoring;
 
-/// <summary>The width against which a signal's changes count as large or small.</summary>
-internal struct SignalSpan
+/// <summary>
+/// A signal's span from <see cref="SignalSizes"/>. Where that is only a guess, it widens with the values that are seen.
+/// </summary>
+/// <param name="width">The span, or the least that it can be.</param>
+/// <param name="origin">For a guess, the value from which the signal's size is measured. Null for any other span.</param>
+internal struct SignalSpan(double width, double? origin)
 {
-    /// <summary>A signal without range or limits is taken to span this many times its largest size so far.</summary>
+    /// <summary>A guess is at least this many times the signal's largest size so far.</summary>
     private const double SpanPerSize = 3;
 
-    private readonly bool _isKnown;
-    private double _width;
+    private double _largest;
 
-    private SignalSpan(double width, double scale)
+    public readonly double Width => origin is null ? width : Math.Max(width, SpanPerSize * _largest);
+
+    /// <summary>
+    /// A scale comes last, because it is also the unit of a rung's weights. A scale of 1 on a furnace would make every
+    /// ordinary error look large.
+    /// </summary>
+    public static SignalSpan OfOutput(ProcessSetup process, int output)
     {
-        _isKnown = double.IsFinite(width);
-        _width = _isKnown ? width : scale;
+        if (process.KnownWidthOf(output) is { } known)
+        {
+            return new(known, origin: null);
+        }
+
+        var hasScale = process.Outputs[output].StatedScale is not null;
+        return new(process.SpanOf(output), origin: hasScale ? process.Point.Outputs[output] : 0);
     }
 
-    public readonly double Width => _width;
-
-    public static SignalSpan OfOutput(Signal output) =>
-        new(double.IsFinite(output.Range.Width) ? output.Range.Width : output.HardLimits.Width, output.Scale);
-
+    /// <summary>An input whose limits are equal has no travel to divide by.</summary>
     public static SignalSpan OfInput(Signal input) =>
-        new(input.HardLimits.Width is > 0 and < double.PositiveInfinity ? input.HardLimits.Width : input.Range.Width, input.Scale);
+        new(input.Travel() > 0 ? input.Travel() : input.Scale, origin: input.HasTravel() ? null : 0);
 
     /// <summary>Takes note of a finite value of the signal.</summary>
     public void Include(double value)
     {
-        if (!_isKnown)
+        if (origin is { } from)
         {
-            _width = Math.Max(_width, SpanPerSize * Math.Abs(value));
+            _largest = Math.Max(_largest, Math.Abs(value - from));
         }
     }
 
-    public void CopyState(StateCopier copier) => copier.Copy(ref _width);
+    public void CopyState(StateCopier copier) => copier.Copy(ref _largest);
 }

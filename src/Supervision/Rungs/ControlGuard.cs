@@ -14,6 +14,9 @@ internal sealed class ControlGuard
     /// <summary>An oscillation counts once it has repeated this often, or once in a rung that is being retried.</summary>
     private const int Repeats = 2;
 
+    /// <summary>Waves that noise may have caused must repeat this often, which they seldom do by chance.</summary>
+    private const int RepeatsNearNoise = 4;
+
     /// <summary>A lower rung is better when its error is below this share of the demoted rung's.</summary>
     private const double Better = 0.7;
 
@@ -127,6 +130,11 @@ internal sealed class ControlGuard
                 TryGiveBack(index, found.LoopError, found.Period);
             }
 
+            return;
+        }
+
+        if (found.MayBeNoise && found.Repeats < RepeatsNearNoise && !isSuspect)
+        {
             return;
         }
 

@@ -78,6 +78,88 @@ public class ControlGuardTests(ITestOutputHelper output)
         Assert.InRange(run[1000..].Count(record => TrueError(record) < 0.5), 1800, 2000);
     }
 
+    [Theory]
+    [InlineData(2, 101325, "")]
+    [InlineData(2, 101325, "scale: 100")]
+    [InlineData(-2e-6, 1e-4, "")]
+    [InlineData(-2e-6, 1e-4, "scale: 1e-4")]
+    public void An_oscillation_is_found_without_a_range_whatever_the_units(double gain, double rest, string keys)
+    {
+        var plant = new Lag(gain, Time: 40, Delay: 4);
+        var step = Invariant($"{{at: 10s, set: {{y: {rest + 2.5 * gain} }} }}");
+        var yaml = Yaml(plant, $"{plant.Proportional(1.3)}, {plant.Calm}", $"u: {{limits: [0, 100]}}, y: {{{keys}}}", step);
+
+        var run = Run(yaml.Replace("{u: 50, y: 50}", Invariant($"{{u: 50, y: {rest}}}"), StringComparison.Ordinal), 200);
+
+        Assert.Equal(["oscillation"], run.Reasons());
+    }
+
+    [Fact]
+    public void A_scale_reveals_the_oscillation_of_an_integrator_about_a_large_value()
+    {
+        // The ultimate gain is 2·sin(π/18)/0.02, or about 17.
+        const string Rungs = "{name: top, type: pid, pairs: [{output: y, input: u, kp: 23, ti: 2000s}]}, {name: calm, type: pid}";
+        var yaml = Yaml(
+            "{gain: 0.02, integrating: true, delay: 4s}",
+            Rungs,
+            "u: {limits: [0, 100]}, y: {scale: 100}",
+            "{at: 10s, set: {y: 101326}}");
+
+        var run = Run(yaml.Replace("y: 50}", "y: 101325}", StringComparison.Ordinal), 200);
+
+        Assert.Equal(["oscillation"], run.Reasons());
+    }
+
+    [Fact]
+    public void Small_steps_of_the_set_point_do_not_hide_a_large_oscillation()
+    {
+        var plant = new Lag(Gain: 1, Time: 60, Delay: 25);
+        var steps = Enumerable.Range(1, 150).Select(i => $"{{at: {i * 5}s, set: {{y: {50 + 2 * (i % 2)}}}}}");
+
+        var run = Run(Yaml(plant, $"{plant.Proportional(2)}, {plant.Calm}", schedule: string.Join(", ", steps)), 750);
+
+        Assert.Equal(["oscillation"], run.Reasons());
+    }
+
+    [Fact]
+    public void Noise_that_keeps_a_stable_loop_ringing_is_no_oscillation()
+    {
+        var rungs = $"{Oven.Proportional(0.75)}, {Oven.Calm}";
+
+        var run = Run(Yaml(Oven, rungs, more: "plant: {noise: 0.55}"), 4000);
+
+        AssertUndisturbed(run);
+    }
+
+    [Fact]
+    public void An_oscillation_in_heavy_noise_still_loses_charge()
+    {
+        var run = Run(Yaml(Oven, $"{Oven.Proportional(1.3)}, {Oven.Calm}", more: "plant: {noise: 2}"), 300);
+
+        Assert.Equal("oscillation", run.Reasons()[0]);
+    }
+
+    [Theory]
+    [InlineData("{at: 100s, manual: {u1: hold}}", "{at: 300s, type: sensor-dropout, signal: y2, for: 30s}")]
+    [InlineData("{at: 100s, manual: {u1: 0}}", "")]
+    [InlineData("{at: 100s, manual: {u1: 40}}, {at: 190s, manual: {u1: 30}}, {at: 280s, manual: {u1: 15}}", "")]
+    public void An_error_that_an_input_in_manual_leaves_is_no_divergence(string schedule, string faults)
+    {
+        var run = Run(TwoByTwo(Mpc, schedule, faults), 800);
+
+        Assert.All(run[340..], record => Assert.Equal("top", record.ControlSource));
+    }
+
+    [Fact]
+    public void An_input_in_manual_does_not_hide_a_rung_that_drives_the_other_the_wrong_way()
+    {
+        const string Rungs = "{name: top, type: pid, pairs: [{output: y2, input: u2, kp: -1, ti: 40s}]}, "
+            + "{name: calm, type: pid, pairs: [{output: y2, input: u2, kp: 1, ti: 90s}]}";
+        var yaml = TwoByTwo(Rungs, "{at: 5s, manual: {u1: 50}}, {at: 10s, set: {y2: 55}}", y1: "controlled: false");
+
+        Assert.Contains("divergence", Run(yaml, 400).Reasons());
+    }
+
     [Fact]
     public void A_load_that_swings_is_found_to_be_outside_and_charge_is_given_back_for_good()
     {
@@ -256,6 +338,29 @@ public class ControlGuardTests(ITestOutputHelper output)
             controllers: [{{rungs}}]
             schedule: [{{schedule}}]
             {{more}}
+        faults: [{{faults}}]
+        """;
+
+    private static string TwoByTwo(string rungs, string schedule, string faults = "", string y1 = "controlled: true") => $$"""
+        version: 1
+        loops:
+          - name: unit
+            period: 1s
+            model:
+              type: transfer-functions
+              inputs: [u1, u2]
+              outputs:
+                y1: {u1: {gain: 1, lags: [60s], delay: 5s}, u2: {gain: 0.5, lags: [60s], delay: 8s} }
+                y2: {u1: {gain: 0.5, lags: [60s], delay: 8s}, u2: {gain: 1, lags: [90s], delay: 5s} }
+            operating-point: {u1: 50, u2: 50, y1: 50, y2: 50}
+            signals:
+              u1: {limits: [0, 100], safe: 0}
+              u2: {limits: [0, 100], safe: 0}
+              y1: {range: [-200, 200], {{y1}} }
+              y2: {range: [-200, 200]}
+            controllers: [{{rungs}}]
+            plant: {noise: 0.05}
+            schedule: [{{schedule}}]
         faults: [{{faults}}]
         """;
 
