@@ -3,7 +3,6 @@ using ControlMesh.Plants;
 using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Estimating;
 using ControlMesh.Supervision.Rungs;
-using ControlMesh.Supervision.Screens;
 using static System.FormattableString;
 
 namespace ControlMesh.Supervision.Modes;

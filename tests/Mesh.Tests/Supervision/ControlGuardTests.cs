@@ -122,11 +122,12 @@ public class ControlGuardTests(ITestOutputHelper output)
     }
 
     [Fact]
-    public void Noise_that_keeps_a_stable_loop_ringing_is_no_oscillation()
+    public void Three_cycles_of_a_stable_loop_that_noise_keeps_ringing_are_no_oscillation()
     {
-        var rungs = $"{Oven.Proportional(0.75)}, {Oven.Calm}";
+        // The waves swell by chance for three cycles before 430 s.
+        var rungs = $"{Oven.Proportional(0.85)}, {Oven.Calm}";
 
-        var run = Run(Yaml(Oven, rungs, more: "plant: {noise: 0.55}"), 4000);
+        var run = Run(Yaml(Oven, rungs, more: "plant: {noise: 0.7}"), 1500);
 
         AssertUndisturbed(run);
     }
