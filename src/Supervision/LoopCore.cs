@@ -74,7 +74,8 @@ internal sealed class LoopCore(LoopDesign design, LoopStart start, ILoopHost hos
             return;
         }
 
-        _estimation.Update(frame.Sample, frame.Sensor.Reading!, frame.Sensor.Applied, frame.Situation);
+        var setpoints = frame.Actuator.StandingOrders!.Setpoints;
+        _estimation.Update(frame.Sample, frame.Sensor.Reading!, frame.Sensor.Applied, setpoints, frame.Situation);
         frame.Situation.Complete(host.Now);
         host.SendToSupervisor(frame);
     }

@@ -23,7 +23,6 @@ internal sealed class Supervisor
     private readonly ControlGuard _controlGuard;
     private readonly Ladder _ladder;
     private List<LoopCommand>? _obeyed;
-    private WithheldSignals _withheld;
     private string _lastSource = "";
 
     public Supervisor(LoopDesign design, SupervisorState state)
@@ -84,7 +83,6 @@ internal sealed class Supervisor
         Sample = situation.Sample;
         _lastSource = situation.Applied.ControlSource;
         Decision = WithBypass(_modes.Select(situation, actuatorTrip, elapsed));
-        _withheld = WithheldSignals.Of(_design.Process, situation, OperatorState);
         PrepareRungs(situation);
         _controlGuard.Begin(situation.Readings);
         _ladder.Begin(pinned: _design.RungNamed(OperatorState.Pinned));
@@ -109,7 +107,7 @@ internal sealed class Supervisor
         _rungs[rung].Accept(answer);
         if (Decision is null && _ladder.Decide(_lastSource) is { } decision)
         {
-            Decision = WithBypass(_withheld.Apply(decision));
+            Decision = WithBypass(_modes.Withheld.Apply(decision));
         }
 
         return true;
@@ -190,7 +188,7 @@ internal sealed class Supervisor
                 forecastFor = estimator;
             }
 
-            rung.Begin(situation, belief, setpoints, forecast, _withheld);
+            rung.Begin(situation, belief, setpoints, forecast, _modes.Withheld);
         }
     }
 }

@@ -1,5 +1,4 @@
 using ControlMesh.Controllers.Monitoring;
-using ControlMesh.Field;
 using ControlMesh.Plants;
 using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Screens;
@@ -24,13 +23,13 @@ internal sealed class BlindHold(LoopDesign design, BlindHoldState saved)
         process.Inputs.Any(input => input.Safe is null) || process.Outputs.Any(output => !output.IsCritical);
 
     /// <summary>Takes in a sample that has been estimated, and fills in its steady and its settling inputs.</summary>
-    public void Update(Situation situation)
+    public void Update(Situation situation, Series setpoints)
     {
         var readings = situation.Readings;
         var (isBlind, lostOutputs) = readings.AreAllGood ? (false, 0) : CountLost(readings);
         if (isBlind ? !_state.IsBlind : lostOutputs > _state.LostOutputs)
         {
-            var steady = _steady.Find(FrozenOutput(readings, isBlind));
+            var steady = _steady.Find(readings, setpoints, isCritical: isBlind);
             _state.Inputs = isBlind ? steady : StillMoving(steady, situation.Applied.History);
             _state.Samples = 0;
         }
@@ -47,7 +46,7 @@ internal sealed class BlindHold(LoopDesign design, BlindHoldState saved)
         _state.Samples += _state.Inputs is null ? 0 : 1;
         situation.SteadyInputs = isBlind ? _state.Inputs : null;
         situation.SettlingInputs = isBlind ? null : Settle(situation.Applied.History);
-        _steady.Add(readings, situation.Beliefs[0], situation.Applied.History);
+        _steady.Add(situation, setpoints);
     }
 
     public BlindHoldState Capture() => _state with { Steady = _steady.Capture() };
@@ -67,19 +66,6 @@ internal sealed class BlindHold(LoopDesign design, BlindHoldState saved)
         }
 
         return (isBlind, lostOutputs);
-    }
-
-    private int? FrozenOutput(ScreenedReadings readings, bool isCritical)
-    {
-        for (var i = 0; i < _process.Outputs.Count; i++)
-        {
-            if (readings.Outputs[i].Quality == Quality.Frozen && _process.Outputs[i].IsCritical == isCritical)
-            {
-                return i;
-            }
-        }
-
-        return null;
     }
 
     /// <summary>An unstable process cannot spare an input, however briefly.</summary>

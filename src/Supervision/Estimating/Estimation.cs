@@ -29,7 +29,7 @@ internal sealed class Estimation(LoopDesign design, EstimationState? saved)
     public long Sample { get; private set; } = saved?.Sample ?? -1;
 
     /// <summary>Takes in a sample, and fills in its <paramref name="situation"/>.</summary>
-    public void Update(long sample, RigReading raw, AppliedInputs applied, Situation situation)
+    public void Update(long sample, RigReading raw, AppliedInputs applied, Series setpoints, Situation situation)
     {
         var missed = sample - Sample - 1;
         Sample = sample;
@@ -53,7 +53,7 @@ internal sealed class Estimation(LoopDesign design, EstimationState? saved)
             situation.Failures[i] = _estimators[i].Failure;
         }
 
-        _blindHold?.Update(situation);
+        _blindHold?.Update(situation, setpoints);
     }
 
     public EstimationState Capture() =>

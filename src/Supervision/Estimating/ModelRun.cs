@@ -1,11 +1,13 @@
+using ControlMesh.Controllers.Monitoring;
 using ControlMesh.Plants;
+using ControlMesh.Supervision.Screens;
 
 namespace ControlMesh.Supervision.Estimating;
 
 /// <summary>
 /// The model, run on from one estimate with the inputs that are really applied, and corrected by no reading. It says
 /// how far each output should have moved since then. Disturbances without a sensor stay as they were estimated.
-/// It allocates nothing once it is made.
+/// Its steps allocate nothing.
 /// </summary>
 /// <param name="process">The process.</param>
 /// <param name="saved">What it goes on from, or null for a run that has yet to be started.</param>
@@ -27,6 +29,33 @@ internal sealed class ModelRun(ProcessSetup process, ModelRunState? saved)
         disturbances.CopyTo(_disturbances);
     }
 
+    /// <summary>
+    /// Starts at rest, on the way from the operating point to these inputs, as near as that comes to an output's level.
+    /// A model that has no rest starts at its operating point.
+    /// </summary>
+    public void StartAtRest(int output, double level, ReadOnlySpan<double> inputs)
+    {
+        var point = process.Point;
+        var response = ModelResponse.Of(process.Linear);
+        var reach = 0.0;
+        for (var i = 0; i < inputs.Length; i++)
+        {
+            reach += response.InputGain(output, i) * (inputs[i] - point.Inputs[i]);
+        }
+
+        var wanted = (level - point.Outputs[output]) / reach;
+        var share = double.IsFinite(wanted) ? Math.Clamp(wanted, 0, 1) : 0;
+        var taps = process.Linear.RestingTaps.ToArray();
+        for (var i = 0; i < taps.Length; i++)
+        {
+            var source = process.Linear.Taps[i].Source;
+            taps[i] = source < inputs.Length ? double.Lerp(taps[i], inputs[source], share) : taps[i];
+        }
+
+        response.FindRest(taps, _next);
+        Start(_next, point.Disturbances.AsSpan());
+    }
+
     /// <summary>Learns the load under which the state that it starts from rests with these taps: x⁺ = f(x, w) + load.</summary>
     public void LearnLoad(ReadOnlySpan<double> restingTaps)
     {
@@ -43,9 +72,11 @@ internal sealed class ModelRun(ProcessSetup process, ModelRunState? saved)
     /// <summary>Goes on by one sample.</summary>
     /// <param name="pastInputs">The inputs applied before that sample.</param>
     /// <param name="pastDisturbances">The disturbances before it. Only those that have a sensor are taken from here.</param>
-    public void Step(Series pastInputs, Series pastDisturbances)
+    /// <param name="readBacks">Where the actuators were, if not as applied.</param>
+    public void Step(Series pastInputs, Series pastDisturbances, ReadBacks readBacks = default)
     {
         process.Sampled.Gather(pastInputs, pastDisturbances, _taps);
+        readBacks.Correct(process.Sampled.Taps, _taps);
         Predict(_state);
 
         // An unstable model stays at the last state that it can hold.

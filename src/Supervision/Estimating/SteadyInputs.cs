@@ -1,3 +1,5 @@
+using ControlMesh.Controllers.Monitoring;
+using ControlMesh.Field;
 using ControlMesh.Plants;
 using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Screens;
@@ -17,6 +19,9 @@ internal sealed class SteadyInputs
     /// <summary>The quick mean's change is trusted to within this factor, which allows for a wrong gain.</summary>
     private const double QuickMargin = 2;
 
+    /// <summary>As shares of the span: a reading so near its set point is at it, and one that loses so much has left.</summary>
+    private const double NearShare = 0.01, DepartedShare = 0.05;
+
     private readonly ProcessSetup _process;
     private readonly RestingLaw _law;
     private readonly int _states;
@@ -32,6 +37,11 @@ internal sealed class SteadyInputs
     /// <summary>By output, the trace when its reading last changed, and that reading.</summary>
     private readonly double[][] _atChange;
     private readonly double[] _readings;
+
+    /// <summary>By output, the trace when its reading was last at its set point or nearest to it, and that reading.</summary>
+    private readonly double[][] _atNearest;
+    private readonly double[] _nearest;
+    private readonly double[] _spans;
     private bool _hasTrace;
 
     public SteadyInputs(ProcessSetup process, SteadyInputsState? saved)
@@ -48,32 +58,92 @@ internal sealed class SteadyInputs
         _trace = saved?.Trace.ToArray() ?? new double[(3 * _width) + process.Inputs.Count];
         _atChange = [.. process.Outputs.Select((_, i) => saved?.AtChange[i].ToArray() ?? new double[_trace.Length])];
         _readings = saved?.Readings.ToArray() ?? Finite.Unknown(process.Outputs.Count);
+        _atNearest = [.. process.Outputs.Select((_, i) => saved?.AtNearest[i].ToArray() ?? new double[_trace.Length])];
+        _nearest = saved?.Nearest.ToArray() ?? Finite.Unknown(process.Outputs.Count);
+        _spans = [.. process.Outputs.Select((_, i) => process.SpanOf(i))];
     }
 
     /// <summary>Takes in a sample, with the loop's own estimate if there is one.</summary>
-    public void Add(ScreenedReadings readings, Belief? belief, Series pastInputs)
+    public void Add(Situation situation, Series setpoints)
     {
-        if (belief is { } known)
+        if (situation.Beliefs[0] is { } belief)
         {
-            Advance(known, pastInputs);
-            NoteChanges(readings);
+            Advance(belief, situation.Applied.History);
+            NoteChanges(situation.Readings);
+            NoteNearest(situation, setpoints);
         }
     }
 
-    /// <summary>The steady inputs as of the last sample added, or null before the first.</summary>
-    /// <param name="frozenOutput">An output that has misled the controller since its last change, if any.</param>
-    public double[]? Find(int? frozenOutput)
+    /// <summary>The steady inputs from before a lost sensor began to mislead, or null before the first sample.</summary>
+    /// <param name="readings">The readings that show the loss.</param>
+    /// <param name="setpoints">The outputs' set points.</param>
+    /// <param name="isCritical">Whether the loss is of a critical reading.</param>
+    public double[]? Find(ScreenedReadings readings, Series setpoints, bool isCritical)
     {
         if (!_hasTrace)
         {
             return null;
         }
 
-        return SteadyAt(frozenOutput is { } output && double.IsFinite(_readings[output]) ? _atChange[output] : _trace);
+        for (var i = 0; i < _readings.Length; i++)
+        {
+            var reading = readings.Outputs[i];
+            if (!reading.IsLost || _process.Outputs[i].IsCritical != isCritical || double.IsNaN(_readings[i]))
+            {
+                continue;
+            }
+
+            if (HasSlidAway(i, reading.Quality, setpoints[0, i]))
+            {
+                return SteadyAt(_atNearest[i]);
+            }
+
+            if (reading.Quality == Quality.Frozen)
+            {
+                return SteadyAt(_atChange[i]);
+            }
+        }
+
+        return SteadyAt(_trace);
     }
 
     public SteadyInputsState? Capture() =>
-        _hasTrace ? new([.. _trace], [.. _atChange.Select(trace => trace.ToArray())], [.. _readings]) : null;
+        _hasTrace ? new([.. _trace], Copy(_atChange), [.. _readings], Copy(_atNearest), [.. _nearest]) : null;
+
+    private static double[][] Copy(double[][] traces) => [.. traces.Select(trace => trace.ToArray())];
+
+    /// <summary>
+    /// Whether a reading left its set point, and then left its range or drove an input to a limit. A probe that falls
+    /// out does that, and the load that it seems to show must not be answered for good.
+    /// </summary>
+    private bool HasSlidAway(int output, Quality quality, double setpoint)
+    {
+        bool IsDrivenToLimit(Signal input, int i) =>
+            input.LimitAt(_trace[(3 * _width) + i]) is not 0 and var limit
+                && limit != input.LimitAt(_atNearest[output][(3 * _width) + i]);
+
+        var lost = Math.Abs(_readings[output] - setpoint) - Math.Abs(_nearest[output] - setpoint);
+        return _process.Outputs[output].Controlled
+            && lost > DepartedShare * _spans[output]
+            && (quality == Quality.OutOfRange || _process.Inputs.Where(IsDrivenToLimit).Any());
+    }
+
+    private void NoteNearest(Situation situation, Series setpoints)
+    {
+        // An operator or the device may take the process anywhere.
+        var isOverruled = situation.Applied.ControlSource is ControlSources.Manual or ControlSources.Tracking;
+        for (var i = 0; i < _nearest.Length; i++)
+        {
+            var reading = situation.Readings.Outputs[i];
+            var allowed = Math.Max(NearShare * _spans[i], Math.Abs(_nearest[i] - setpoints[0, i]));
+            var isFurther = Math.Abs(reading.Value - setpoints[0, i]) > allowed;
+            if (reading.IsGood && (isOverruled || !isFurther))
+            {
+                _nearest[i] = reading.Value;
+                _trace.CopyTo(_atNearest[i], 0);
+            }
+        }
+    }
 
     private void Advance(Belief belief, Series pastInputs)
     {
@@ -149,4 +219,7 @@ internal sealed class SteadyInputs
 /// <param name="Trace">The latest state and inputs, with their means.</param>
 /// <param name="AtChange">By output, the same when its reading last changed.</param>
 /// <param name="Readings">By output, that reading.</param>
-internal sealed record SteadyInputsState(double[] Trace, double[][] AtChange, double[] Readings);
+/// <param name="AtNearest">By output, the same when its reading was last at its set point or nearest to it.</param>
+/// <param name="Nearest">By output, that reading.</param>
+internal sealed record SteadyInputsState(
+    double[] Trace, double[][] AtChange, double[] Readings, double[][] AtNearest, double[] Nearest);

@@ -1,6 +1,7 @@
 using ControlMesh.Plants;
 using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Estimating;
+using ControlMesh.Supervision.Rungs;
 using ControlMesh.Supervision.State;
 
 namespace ControlMesh.Supervision.Modes;
@@ -51,6 +52,9 @@ internal sealed class ModeSelector
     /// <summary>Why a sensor may have left the process, where that does not trip the loop.</summary>
     public string? RunawayAlarm => _runaway.Alarm;
 
+    /// <summary>What the rungs must do without on the last sample taken in.</summary>
+    public WithheldSignals Withheld { get; private set; }
+
     private OperatorState State => Orders.State;
 
     /// <summary>Takes in a sample. Returns the decision if the mode is not auto, and null if the ladder decides.</summary>
@@ -67,9 +71,17 @@ internal sealed class ModeSelector
             AdoptSetpoints(situation);
         }
 
-        Latch(_runaway.Update(situation, Orders, isAuto: DecideMode(situation) is null, elapsed));
+        Withheld = WithheldSignals.Of(_design.Process, situation, State);
+        var before = State;
+        Latch(_runaway.Update(situation, Orders, Withheld, DecideMode(situation), elapsed));
         var decision = DecideMode(situation);
         ForgetOldWishes(decision);
+        if (!ReferenceEquals(State, before))
+        {
+            // A trip or a withdrawn permit drops the values of the inputs that are in manual.
+            Withheld = WithheldSignals.Of(_design.Process, situation, State);
+        }
+
         return decision;
     }
 

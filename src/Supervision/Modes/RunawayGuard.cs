@@ -38,10 +38,16 @@ internal sealed class RunawayGuard
     /// <summary>Takes in a sample, and returns why the loop must trip, or null.</summary>
     /// <param name="situation">The sample.</param>
     /// <param name="orders">What is asked of the loop.</param>
-    /// <param name="isAuto">Whether the loop is in auto.</param>
+    /// <param name="withheld">What the rungs must do without.</param>
+    /// <param name="decision">What the mode has decided, or null in auto.</param>
     /// <param name="elapsed">How many samples have passed since the last call.</param>
-    public string? Update(Situation situation, Orders orders, bool isAuto, long elapsed)
+    public string? Update(Situation situation, Orders orders, WithheldSignals withheld, Decision? decision, long elapsed)
     {
+        var isAuto = decision is null;
+        var isBlind = decision?.Mode == Mode.Safe && orders.State.Trip is null;
+
+        // With no reading to hold it, only a stable model stays near its process.
+        var keepsRunning = isAuto || (isBlind && _response.IsStable);
         string? trip = null;
         Alarm = null;
         for (var i = 0; i < _outputs.Length; i++)
@@ -51,8 +57,9 @@ internal sealed class RunawayGuard
                 continue;
             }
 
-            output.Update(situation, belief, orders.Setpoints[0, i], isAuto, elapsed);
-            if (!isAuto || output.Passed == TripSide.Inside || InputAtLimit(i, output.Passed, situation, orders) is not { } input)
+            output.Update(situation, belief, orders.Setpoints[0, i], keepsRunning, elapsed);
+            if (!isAuto || output.Passed == TripSide.Inside
+                || InputAtLimit(i, output.Passed, situation, withheld) is not { } input)
             {
                 continue;
             }
@@ -74,21 +81,20 @@ internal sealed class RunawayGuard
     public UnseenState?[] Capture() => [.. _outputs.Select(output => output?.Capture())];
 
     /// <summary>An input that the rungs have driven to its own limit, and that pushes the output to this side.</summary>
-    private Signal? InputAtLimit(int output, TripSide side, Situation situation, Orders orders)
+    private Signal? InputAtLimit(int output, TripSide side, Situation situation, WithheldSignals withheld)
     {
         var process = _design.Process;
-        var bounds = WithheldSignals.Of(process, situation, orders.State).InputBounds;
+        var bounds = withheld.InputBounds;
         for (var i = 0; i < process.Inputs.Count; i++)
         {
             var input = process.Inputs[i];
             var limit = input.LimitAt(situation.Applied.History[0, i]);
             var pushes = (int)side * limit * _response.InputGain(output, i) > 0;
             var isRestricted = bounds?[i].Low > input.HardLimits.Low || bounds?[i].High < input.HardLimits.High;
-            var isFollowing = i >= 64 || ((situation.Readings.NotFollowing >> i) & 1) == 0;
 
             // A cooler beside a heater rests at its limit, which says nothing.
             var isParked = process.Inputs.Count > 1 && input.LimitAt(process.Point.Inputs[i]) == limit;
-            if (pushes && isFollowing && !isRestricted && !isParked)
+            if (pushes && !isRestricted && !isParked)
             {
                 return input;
             }

@@ -14,6 +14,18 @@ internal sealed class UnseenOutput
     /// <summary>A band is this share of the span, and at least this many counts. Smaller changes may be noise.</summary>
     private const double BandShare = 0.01, BandCounts = 1.5;
 
+    /// <summary>The span is cut to this many times the way from the set point to the trip, but not below this share.</summary>
+    private const double WaysInSpan = 4, LeastSpanShare = 0.1;
+
+    /// <summary>A reading within this share of a band has reached its set point.</summary>
+    private const double ReachedShare = 0.25;
+
+    /// <summary>A reading this many bands away is no longer just short of it, so its return counts afresh.</summary>
+    private const double AwayBands = 2;
+
+    /// <summary>The inputs wind up once they have pushed by this share of their travel for a reading that stays short.</summary>
+    private const double WindUpShare = 0.02;
+
     /// <summary>A reading that makes this share of the model's move towards its set point is beyond doubt.</summary>
     private const double FollowingShare = 0.5;
 
@@ -28,32 +40,39 @@ internal sealed class UnseenOutput
 
     private readonly LoopDesign _design;
     private readonly int _output;
-    private readonly double _band;
+    private readonly double _span;
+    private readonly double _leastBand;
     private readonly double _lateness;
-    private readonly long _shortestRest;
+    private readonly ModelResponse _response;
     private readonly ModelRun _run;
     private readonly double[] _taps;
     private readonly double[] _restState;
     private readonly double[] _restTaps;
     private readonly double[] _restDisturbances;
     private Departure _departure;
+    private bool _hasRun;
+
+    // These follow from the set point.
+    private double? _sizedFor;
+    private double _band;
+    private long _shortestRest;
 
     public UnseenOutput(LoopDesign design, int output, UnseenState? saved)
     {
         var process = design.Process;
         var signal = process.Outputs[output];
-        var span = Math.Min(process.SpanOf(output), signal.Trip!.Value.Width);
-        var response = ModelResponse.Of(process.Linear);
         _design = design;
         _output = output;
-        _band = Math.Max(BandShare * span, BandCounts * (signal.Resolution ?? 0));
-        _lateness = response.Lateness(output);
-        _shortestRest = response.SamplesToMove(output, RestBands * _band, process.Inputs) + response.DeadTime(output);
+        _response = ModelResponse.Of(process.Linear);
+        _span = Math.Min(process.SpanOf(output), signal.Trip!.Value.Width);
+        _leastBand = BandCounts * (signal.Resolution ?? 0);
+        _lateness = _response.Lateness(output);
+        _hasRun = saved?.Run is not null;
         _run = new ModelRun(process, saved?.Run);
         _taps = new double[process.Sampled.Taps.Length];
-        _restState = saved?.RestState.ToArray() ?? new double[process.Sampled.StateCount];
-        _restTaps = saved?.RestTaps.ToArray() ?? new double[_taps.Length];
-        _restDisturbances = saved?.RestDisturbances.ToArray() ?? new double[process.Disturbances.Count];
+        _restState = saved?.RestState?.ToArray() ?? new double[process.Sampled.StateCount];
+        _restTaps = saved?.RestTaps?.ToArray() ?? new double[_taps.Length];
+        _restDisturbances = saved?.RestDisturbances?.ToArray() ?? new double[process.Disturbances.Count];
         _departure = saved?.Departure ?? new();
     }
 
@@ -67,14 +86,23 @@ internal sealed class UnseenOutput
     /// <param name="situation">The sample.</param>
     /// <param name="belief">Its estimate.</param>
     /// <param name="setpoint">The output's set point.</param>
-    /// <param name="isAuto">Whether the loop is in auto.</param>
+    /// <param name="keepsRunning">Whether the run goes on even if the reading has given no cause for doubt.</param>
     /// <param name="elapsed">How many samples have passed since the last call.</param>
-    public void Update(Situation situation, Belief belief, double setpoint, bool isAuto, long elapsed)
+    public void Update(Situation situation, Belief belief, double setpoint, bool keepsRunning, long elapsed)
     {
         var reading = situation.Readings.Outputs[_output];
         var error = setpoint - reading.Usable;
         Passed = TripSide.Inside;
-        if (Math.Abs(error) <= _band)
+        SizeFor(setpoint);
+        if (!_hasRun)
+        {
+            // An estimate has followed the reading, which may be false, so an edited model starts where the last one was.
+            _run.StartAtRest(_output, _departure.Reading + _departure.EarlierMove, situation.Applied.History[0]);
+            _hasRun = true;
+            elapsed = 0;
+        }
+
+        if (IsAtSetpoint(error, situation.Applied.History[0]))
         {
             NoteRest(situation, belief, reading.Value);
             Believe(belief, reading.Value);
@@ -82,24 +110,28 @@ internal sealed class UnseenOutput
         }
 
         EndRest();
-        if (double.IsNaN(_departure.Reading) || !(isAuto || _departure.IsSuspect))
+        if (double.IsNaN(_departure.Reading) || !(keepsRunning || _departure.IsDoubted || _departure.IsSuspect))
         {
+            _departure.ShortSamples = 0;
             Believe(belief, reading.Usable);
             return;
         }
 
         for (var ago = (int)Math.Min(elapsed, Estimation.LongestGap) - 1; ago >= 0; ago--)
         {
-            _run.Step(situation.Applied.History.Skip(ago), belief.PastDisturbances.Skip(ago));
+            var readBacks = situation.Readings.ReadBacks.Skip(ago);
+            _run.Step(situation.Applied.History.Skip(ago), belief.PastDisturbances.Skip(ago), readBacks);
         }
 
+        _departure.ModelMove = _departure.EarlierMove + _run.ChangeOf(_output);
         if (double.IsFinite(error))
         {
             Compare(situation.Sample, belief, reading, side: error > 0 ? 1 : -1);
         }
     }
 
-    public UnseenState Capture() => new(_departure, _run.Capture(), [.. _restState], [.. _restTaps], [.. _restDisturbances]);
+    public UnseenState Capture() =>
+        new(_departure, _hasRun ? _run.Capture() : null, [.. _restState], [.. _restTaps], [.. _restDisturbances]);
 
     private static void AddToMeans(double[] means, ReadOnlySpan<double> values, double weight)
     {
@@ -109,9 +141,61 @@ internal sealed class UnseenOutput
         }
     }
 
+    /// <summary>A sensor's range may be far wider than the process needs, and a trip with one side has no width.</summary>
+    private void SizeFor(double setpoint)
+    {
+        if (setpoint.Equals(_sizedFor))
+        {
+            return;
+        }
+
+        var trip = _design.Process.Outputs[_output].Trip!.Value;
+        double[] ways = [setpoint - trip.Low, trip.High - setpoint];
+        var way = ways.Where(double.IsFinite).DefaultIfEmpty(_span).Max();
+        var span = Math.Clamp(WaysInSpan * way, LeastSpanShare * _span, _span);
+        _sizedFor = setpoint;
+        _band = Math.Max(BandShare * span, _leastBand);
+        _shortestRest = _response.SamplesToMove(_output, RestBands * _band, _design.Process.Inputs)
+            + _response.DeadTime(_output);
+    }
+
+    /// <summary>A reading that stays just short of its set point counts as at it, until the inputs wind up for it.</summary>
+    private bool IsAtSetpoint(double error, ReadOnlySpan<double> inputs)
+    {
+        if (double.IsNaN(error) || Math.Abs(error) > _band)
+        {
+            _departure.ShortSamples = Math.Abs(error) > AwayBands * _band ? 0 : _departure.ShortSamples;
+            return false;
+        }
+
+        var side = Math.Sign(error);
+        var hasReached = Math.Abs(error) <= Math.Max(ReachedShare * _band, _leastBand) || side != _departure.ShortSide;
+        _departure.ShortSide = side;
+        _departure.ShortSamples = hasReached ? 0 : _departure.ShortSamples + 1;
+        if (_departure.ShortSamples <= 1)
+        {
+            _departure.ShortPush = hasReached ? 0 : PushOf(inputs);
+            return true;
+        }
+
+        return _departure.ShortSamples <= _shortestRest || side * (PushOf(inputs) - _departure.ShortPush) <= WindUpShare;
+    }
+
+    /// <summary>The sum of the inputs as shares of their travels, each counted in the direction that raises the output.</summary>
+    private double PushOf(ReadOnlySpan<double> inputs)
+    {
+        var push = 0.0;
+        for (var i = 0; i < inputs.Length; i++)
+        {
+            push += Math.Sign(_response.InputGain(_output, i)) * inputs[i] / _design.Process.Inputs[i].Travel();
+        }
+
+        return push;
+    }
+
     private void Compare(long sample, Belief belief, ScreenedReading reading, int side)
     {
-        var modelMove = _run.ChangeOf(_output);
+        var modelMove = _departure.ModelMove;
         var model = _departure.Reading + modelMove;
         var hasCrossedSetpoint = side == -_departure.Side;
         var isFollowing = side * (reading.Value - _departure.Reading) > Math.Max(_band, FollowingShare * side * modelMove);
@@ -119,6 +203,7 @@ internal sealed class UnseenOutput
         {
             Believe(belief, reading.Value);
             _departure.IsApproaching = isFollowing;
+            _departure.ShortSamples = 0;
             return;
         }
 
@@ -130,7 +215,8 @@ internal sealed class UnseenOutput
         _departure.PastSince = isPast ? _departure.PastSince ?? sample : null;
         var isOverdue = reading.MeasuredAt / _design.Period >= _departure.PastSince + _lateness;
         var isFarBehind = side * (model - reading.Value) > StalledBands * _band;
-        Passed = isOverdue && isFarBehind && !_departure.IsApproaching ? (TripSide)side : TripSide.Inside;
+        _departure.IsDoubted = isFarBehind && !_departure.IsApproaching;
+        Passed = isOverdue && _departure.IsDoubted ? (TripSide)side : TripSide.Inside;
     }
 
     private void WatchApproach(double reading, double model, int side)
@@ -160,6 +246,9 @@ internal sealed class UnseenOutput
         Reading = reading,
         MarkReading = reading,
         MarkModel = reading,
+        ShortSide = _departure.ShortSide,
+        ShortSamples = _departure.ShortSamples,
+        ShortPush = _departure.ShortPush,
         RestSamples = _departure.RestSamples,
         RestReading = _departure.RestReading,
     };
@@ -169,6 +258,7 @@ internal sealed class UnseenOutput
         _departure.RestSamples = Math.Min(_departure.RestSamples + 1, RestMemory * _shortestRest);
         var weight = 1.0 / _departure.RestSamples;
         _design.Process.Sampled.Gather(situation.Applied.History, belief.PastDisturbances, _taps);
+        situation.Readings.ReadBacks.Correct(_design.Process.Sampled.Taps, _taps);
         AddToMeans(_restTaps, _taps, weight);
         AddToMeans(_restState, belief.Estimate.State.Span, weight);
         AddToMeans(_restDisturbances, belief.Estimate.Disturbances.Span, weight);
@@ -191,12 +281,18 @@ internal sealed class UnseenOutput
 
 /// <summary>What is remembered of one output whose sensor could leave the process.</summary>
 /// <param name="Departure">How its reading has moved since it was last beyond doubt.</param>
-/// <param name="Run">The model's run since then.</param>
+/// <param name="Run">The model's run since then, or null to start it from where the departure says.</param>
 /// <param name="RestState">The mean estimate while the reading was at its set point.</param>
 /// <param name="RestTaps">The mean of what drove the process meanwhile.</param>
 /// <param name="RestDisturbances">The mean estimate of the disturbances meanwhile.</param>
 internal sealed record UnseenState(
-    Departure Departure, ModelRunState Run, double[] RestState, double[] RestTaps, double[] RestDisturbances);
+    Departure Departure, ModelRunState? Run, double[]? RestState, double[]? RestTaps, double[]? RestDisturbances)
+{
+    /// <summary>Another model has other states. For a reading in doubt, it goes on from as far as this one had gone.</summary>
+    public UnseenState? UnderAnotherModel() => Departure.IsDoubted || Departure.IsSuspect
+        ? new(Departure with { EarlierMove = Departure.ModelMove, RestSamples = 0 }, null, null, null, null)
+        : null;
+}
 
 /// <summary>How a reading has moved since it was last beyond doubt.</summary>
 internal record struct Departure()
@@ -207,7 +303,25 @@ internal record struct Departure()
     /// <summary>1 while the set point is above it, -1 while it is below, and 0 at first.</summary>
     public int Side { get; set; }
 
+    /// <summary>How far the model has moved since then.</summary>
+    public double ModelMove { get; set; }
+
+    /// <summary>The part of that which was made before the model was edited.</summary>
+    public double EarlierMove { get; set; }
+
     public bool IsApproaching { get; set; }
+
+    /// <summary>Whether it is far behind the model and does not approach. The run then goes on in any mode.</summary>
+    public bool IsDoubted { get; set; }
+
+    /// <summary>The sign of its error when it was last within a band of its set point.</summary>
+    public int ShortSide { get; set; }
+
+    /// <summary>For how many samples it has been within that band without reaching the set point.</summary>
+    public long ShortSamples { get; set; }
+
+    /// <summary>How hard the inputs pushed on the first of those.</summary>
+    public double ShortPush { get; set; }
 
     /// <summary>The reading that its progress is counted from.</summary>
     public double MarkReading { get; set; }

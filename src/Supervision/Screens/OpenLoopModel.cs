@@ -65,6 +65,8 @@ internal sealed class OpenLoopModel
 
     public ReadOnlySpan<double> Outputs => _outputs;
 
+    public ReadBacks ReadBacks => new(_pastPositions);
+
     /// <summary>Whether no read-back has lately differed from what was written.</summary>
     public bool AreInputsAsWritten => _pastPositions.Rows == 1;
 
@@ -133,14 +135,7 @@ internal sealed class OpenLoopModel
     public void GatherApplied(int ago, Span<double> taps)
     {
         _model.Gather(_stepInputs.Skip(ago), _stepDisturbances.Skip(ago), taps);
-        for (var i = 0; i < taps.Length; i++)
-        {
-            var (source, lag) = _model.Taps[i];
-            if (source < _inputs.Length && _pastPositions[lag + ago, source] is var position and not double.NaN)
-            {
-                taps[i] = position;
-            }
-        }
+        ReadBacks.Skip(ago).Correct(_model.Taps, taps);
     }
 
     /// <summary>1 if every input that acts on an output drove it up from a limit in the last step, -1 if down, or 0.</summary>

@@ -101,6 +101,7 @@ internal sealed class ReadingScreen
         }
 
         RunModel(raw, applied, missed, screened.Disturbances, last);
+        screened.ReadBacks = _model.ReadBacks;
         ShareResiduals(raw.Outputs);
         for (var i = 0; i < outputs; i++)
         {

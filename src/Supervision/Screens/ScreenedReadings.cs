@@ -28,6 +28,8 @@ internal sealed class ScreenedReadings(ProcessSetup process)
 
     public bool IsAnyStuck { get; set; }
 
+    public ReadBacks ReadBacks { get; set; }
+
     public ref ScreenedReading this[int index] => ref _all[index];
 
     /// <summary>What the process really got: the inputs as written, but each stuck one at its position.</summary>

@@ -19,7 +19,9 @@ internal static class Retuning
         {
             // A bypass was granted for the trips and the model that stood then. Without it, the loop trips again.
             Recovery = from.ProcessSource == to.ProcessSource ? state.Supervisor.Recovery : null,
-            Unseen = from.ModelSource == to.ModelSource ? state.Supervisor.Unseen : null,
+            Unseen = from.ModelSource == to.ModelSource
+                ? state.Supervisor.Unseen
+                : state.Supervisor.Unseen?.Select(output => output?.UnderAnotherModel()).ToArray(),
             Rungs = to.Rungs.ToDictionary(rung => rung.Name, rung => MemoryOf(rung, state.Supervisor, from, to)),
             ControlGuard = IsUnchanged(state.Supervisor.ControlGuard?.Rung, from, to) ? state.Supervisor.ControlGuard : null,
         },

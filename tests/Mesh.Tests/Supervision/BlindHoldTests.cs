@@ -46,6 +46,21 @@ public class BlindHoldTests
         Assert.Equal(40, records[^1].Input(0), 1e-6);
     }
 
+    [Theory]
+    [InlineData("pid", "toward: -50, lag: 20s}")]
+    [InlineData("linear-mpc", "toward: -50, lag: 20s}")]
+    [InlineData("linear-mpc", "toward: 200, lag: 300s}")]
+    [InlineData("pid", "toward: 20, lag: 20s}, {at: 900s, type: sensor-dropout}")]
+    public void After_a_probe_has_slid_away_the_input_goes_back_to_what_held_the_set_point(string rung, string slide)
+    {
+        var records = Run(Lag, Lag, rung, "{at: 800s, type: sensor-detached, " + slide);
+
+        // The set point needs 40 + 15/0.6.
+        Assert.Contains(records[800..], record => record.Input(0) is < 0.01 or > 99.99);
+        Assert.Equal("safe", records[^1].ControlSource);
+        Assert.Equal(65, records[^1].Input(0), 3.0);
+    }
+
     [Fact]
     public void What_an_operator_sets_while_the_loop_is_blind_stands()
     {

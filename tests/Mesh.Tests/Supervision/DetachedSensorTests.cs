@@ -150,6 +150,82 @@ public class DetachedSensorTests
         Assert.InRange(TripSample(retunes: true), 50 + 28, 90);
     }
 
+    [Fact]
+    public void An_edit_of_the_model_keeps_how_far_the_process_had_gone()
+    {
+        static int TripSample(bool edits)
+        {
+            // A retune starts a simulated fault again, which does not show when it takes no time.
+            var plant = Detached with { TruePath = Lag, Faults = "{at: 300s, type: sensor-detached, toward: 30, lag: 10ms}" };
+            var loop = new VirtualLoop(plant.Yaml);
+            if (edits)
+            {
+                var edited = plant with { Path = "gain: 2, lags: [199s, 1s], delay: 4s" };
+                loop.Retune(350, edited.Yaml);
+            }
+
+            return loop.Run(600).FindIndex(record => record.State.Trip is not null);
+        }
+
+        // At full drive the model takes 200 s·ln(100/75) = 58 s to its trip, after its dead time.
+        Assert.InRange(TripSample(edits: false), 362, 380);
+        Assert.InRange(TripSample(edits: true), 362, 380);
+    }
+
+    /// <summary>The process covers 0.5 a second or less, and has 9 samples past its trip at 75, as above, and any unread.</summary>
+    [Theory]
+    [InlineData("{at: 302s, type: sensor-dropout, for: 12s, repeat: 40s}", "", 12)]
+    [InlineData("{at: 0s, type: actuator-range, signal: u, range: [0, 90]}", "", 0)]
+    [InlineData("", "{at: 340s, mode: manual}, {at: 350s, mode: auto}", 0)]
+    public void Dropouts_a_short_valve_or_a_spell_in_manual_do_not_hide_it(string fault, string schedule, int unread)
+    {
+        var records = (Detached with { Faults = $"{FallsOut}, {fault}", Schedule = schedule }).Run();
+
+        Assert.InRange(records.Max(record => record.TrueOutputs![0]), 74, 75 + (0.5 * (9 + unread)));
+        Assert.NotNull(records[^1].State.Trip);
+    }
+
+    [Fact]
+    public void Nor_does_a_trip_with_one_side_on_a_wide_range()
+    {
+        var records = (Detached with { Output = "range: [-200, 1370], trip: [-.inf, 75]" }).Run();
+
+        Assert.InRange(records.Max(record => record.TrueOutputs![0]), 74, 80);
+        Assert.NotNull(records[^1].State.Trip);
+    }
+
+    [Fact]
+    public void A_probe_that_settles_just_short_of_the_set_point_trips_once_the_input_is_at_its_limit()
+    {
+        var records = (Detached with
+        {
+            Controller = "linear-mpc",
+            Output = "range: [-60, 100], trip: [-60, 75]",
+            Faults = "{at: 300s, type: sensor-detached, toward: 49.2, lag: 10s}",
+            Seconds = 2500,
+        }).Run();
+
+        var saturated = records.FindIndex(record => record.Input(0) > 99.9);
+        var passed = records.FindIndex(record => record.TrueOutputs![0] > 75);
+        var tripped = records.FindIndex(record => record.State.Trip is not null);
+        Assert.InRange(tripped, passed, Math.Max(saturated, passed) + 30);
+    }
+
+    [Fact]
+    public void A_valve_that_comes_free_does_not_trip()
+    {
+        var records = new GuardedPlant("gain: 2, lags: [60s], delay: 5s")
+        {
+            Noise = 0.1,
+            Output = "range: [0, 100], trip: [25, 90]",
+            Schedule = "{at: 70s, set: {y: 65} }",
+            Faults = "{at: 50s, type: actuator-stuck, signal: u, for: 90s}",
+        }.Run();
+
+        Assert.Equal(100, records[139].Input(0), 1e-6);
+        AssertQuiet(records);
+    }
+
     private static string HotEnd(string fault) => $$"""
         version: 1
         duration: 900s

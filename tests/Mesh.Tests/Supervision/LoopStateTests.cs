@@ -93,6 +93,22 @@ public class LoopStateTests
               - {name: second, type: pid, pairs: [{output: y, input: u, kp: 30, ti: 200s}]}
             schedule: [{at: 0s, set: {y: 53}}]
         """,
+
+        // The probe stays just short of its set point, and then slides out of its range.
+        """
+        version: 1
+        loops:
+          - name: detached
+            period: 1s
+            model: {type: transfer-functions, inputs: [u], outputs: {y: {u: {gain: 2, lags: [10s], delay: 1s}}}}
+            operating-point: {u: 50, y: 50}
+            signals: {u: {range: [0, 100], safe: hold}, y: {range: [0, 100], trip: [-.inf, 80]}}
+            plant: {noise: 0.02}
+            controllers: [{type: pid}]
+        faults:
+          - {at: 20s, for: 100s, type: sensor-detached, toward: 49.3, lag: 2s}
+          - {at: 150s, type: sensor-detached, toward: -50, lag: 20s}
+        """,
     ];
 
     public static TheoryData<string> Cases =>
