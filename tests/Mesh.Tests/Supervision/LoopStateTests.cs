@@ -163,6 +163,23 @@ public class LoopStateTests
         Assert.IsType<InvalidOperationException>(refusal);
     }
 
+    /// <summary>The file holds states as version 1 stored them, each under the index of its mesh above.</summary>
+    [Fact]
+    public void A_stored_state_of_version_1_opens_whole()
+    {
+        var text = File.ReadAllText(Repository.PathOf("tests/Mesh.Tests/Supervision/version-1-loop-states.json"));
+        var states = JsonNode.Parse(text)!.AsObject();
+
+        Assert.NotEmpty(states);
+        foreach (var (name, stored) in states)
+        {
+            var start = new LoopStart { FirstSample = 70, State = LoopStateJson.Read(stored!) };
+            var rebuilt = new LoopReplay(LoopsOf(name).First().Design, edited: null, start);
+
+            Assert.Equal(stored!.ToJsonString(), LoopStateJson.Write(rebuilt.Capture()).ToJsonString());
+        }
+    }
+
     [Fact]
     public void A_state_of_a_later_version_is_refused() =>
         Assert.Contains("version 2", Assert.Throws<JsonException>(() => LoopStateJson.Read(new JsonObject { ["version"] = 2 })).Message, StringComparison.Ordinal);
