@@ -3,6 +3,7 @@ using ControlMesh.Plants;
 using ControlMesh.Plants.Settings;
 using ControlMesh.Supervision.Design;
 using ControlMesh.Supervision.Estimating;
+using ControlMesh.Supervision.Screens;
 using static System.FormattableString;
 
 namespace ControlMesh.Supervision.Modes;
@@ -64,7 +65,7 @@ internal sealed class TripRecovery(LoopDesign design, RecoveryState? saved)
             {
                 sides[i] = TripSide.Inside;
             }
-            else if (WhyFailed(state, i, value) is { } failure)
+            else if (WhyFailed(state, i, value, situation.Readings[i]) is { } failure)
             {
                 return Invariant($"The recovery was stopped, with {_signals[i].Name} at {value:G6}: {failure}");
             }
@@ -119,7 +120,7 @@ internal sealed class TripRecovery(LoopDesign design, RecoveryState? saved)
         return TripRule.SideOf(_signals[index], value + ((int)side * margin)) != side;
     }
 
-    private string? WhyFailed(RecoveryState state, int index, double value)
+    private string? WhyFailed(RecoveryState state, int index, double value, ScreenedReading reading)
     {
         var signal = _signals[index];
         var side = state.Sides[index];
@@ -136,7 +137,10 @@ internal sealed class TripRecovery(LoopDesign design, RecoveryState? saved)
         var progress = -(int)side * (value - state.StartValues[index]);
         var expected = predicted * (predicted > 0 ? ExpectedProgress : ExpectedDrift);
         var modelValue = state.StartValues[index] + modelChange;
-        var isFallingShort = progress < expected - (ShortfallShare * SpanOf(signal));
+
+        // Between its reports, a sound slow sensor cannot show any progress.
+        var isBetweenReports = reading is { IsGood: true, IsNew: false };
+        var isFallingShort = !isBetweenReports && progress < expected - (ShortfallShare * SpanOf(signal));
         var mayBePastOtherSide = (int)TripRule.SideOf(signal, modelValue) == -(int)side;
         return isFallingShort || mayBePastOtherSide
             ? Invariant($"the model expected {modelValue:G4}. Check the sensor and the actuators.")

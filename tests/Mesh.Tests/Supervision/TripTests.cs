@@ -145,6 +145,30 @@ public class TripTests
     }
 
     [Fact]
+    public void A_recovery_waits_for_a_slow_sensor_to_report()
+    {
+        const string Mesh = """
+            version: 1
+            loops:
+              - name: oven
+                period: 1s
+                model: {type: transfer-functions, inputs: [u], outputs: {y: {u: {gain: 2, lags: [200s], delay: 5s}}}}
+                operating-point: {u: 25, y: 50}
+                signals: {u: {limits: [0, 100], safe: 0}, y: {range: [0, 100], trip: [30, 80], interval: 30s}}
+                plant: {noise: {y: 0.1}}
+                controllers: [{type: pid}]
+                schedule: [{at: 605s, reset-trip: recover}]
+            faults: [{at: 100s, for: 70s, type: sensor-bias, signal: y, bias: 40}]
+            """;
+
+        var run = new VirtualLoop(Mesh).Run(1200);
+
+        Assert.Equal(Mode.Safe, run[604].Mode);
+        Assert.All(run[606..], record => Assert.Equal(Mode.Auto, record.Mode));
+        Assert.Equal(50, run[^1].TrueOutputs![0], 1.0);
+    }
+
+    [Fact]
     public void A_recovery_that_moves_the_wrong_way_is_stopped()
     {
         var run = Run($"{Hot}, {{at: 121s, type: sensor-drift, rate: -0.2}}", $"{{at: 0s, mode: manual}}, {Recover}", Tripping, seconds: 140);
